@@ -1,0 +1,15 @@
+//! Internal to `plcbip`: connectors, priorities, and the flat system that every back end reads.
+//!
+//! [`system`] says what a step is. This crate knows nothing of IEC 61131-3 or YAML.
+
+pub mod connector;
+pub mod priority;
+pub mod property;
+pub mod system;
+
+pub use connector::{
+    Connector, Interaction, InteractionId, Member, Part, Participation, PortRef, Role,
+};
+pub use priority::{ClassId, Cycle, Priorities, Rule, RuleId};
+pub use property::{Alarm, Claim, Dating, Meaning, Monitor, Observation, Property, PropertyId};
+pub use system::{Choice, System, Timing};

@@ -1,0 +1,1 @@
+//! Internal to `plcbip`: running a flat system.

@@ -1,0 +1,1 @@
+//! Internal to `plcbip`: stimuli, recordings and devices as atoms.

@@ -1,0 +1,1 @@
+//! Internal to `plcbip`: the schedulers and time of a PLC as atoms.

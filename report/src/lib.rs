@@ -1,0 +1,1 @@
+//! Internal to `plcbip`: timelines and diagrams.

@@ -1,0 +1,1 @@
+//! Internal to `plcbip`: properties as monitors.

@@ -1,0 +1,1 @@
+//! Simulate and verify IEC 61131-3 programs.
