@@ -1,1 +1,33 @@
 //! Internal to `plcbip`: running a flat system.
+//!
+//! The [`Interpreter`] is the semantics. [`simulate`] gives the same behaviour from a scheduler
+//! that remembers what each step left unchanged. Wherever a system has a choice, both ask a
+//! [`Chooser`]: a seed, a [`Replay`] or a search. This crate knows nothing of IEC 61131-3 or YAML.
+
+mod alarms;
+mod choice;
+mod code;
+mod evaluation;
+mod execution;
+mod firing;
+mod interpreter;
+mod lists;
+pub mod replay;
+mod run;
+mod scheduler;
+mod seeded;
+mod stepper;
+mod tables;
+pub mod trace;
+
+pub use alarms::{Alarms, Raised};
+pub use choice::{Candidates, Chooser, Domain, Refusal};
+pub use evaluation::evaluate;
+pub use execution::{Halt, perform};
+pub use interpreter::{Interpreter, RuntimeError};
+pub use replay::{Recorder, Replay, ReplayError};
+pub use run::{
+    Backend, Doubt, Ending, Finding, Limit, Moment, Observer, Options, Outcome, Progress,
+    PropertyOutcome, RunError, Verdict, play, simulate, simulate_with,
+};
+pub use seeded::Seeded;

@@ -1,0 +1,308 @@
+//! The loop of a run, over any back end and any chooser.
+
+use std::io;
+
+use plcbip_components::{Operation, Span, Time, Timebase, Word};
+use plcbip_connectors::{Cycle, InteractionId, Observation, Role, System, Timing};
+
+use super::ledger::{Ledger, finding};
+use super::{Ending, Finding, Moment, Observer, Outcome, Progress};
+use crate::stepper::Stepper;
+use crate::{Alarms, Candidates, Chooser, Halt, RuntimeError};
+
+/// The number of the environment's steps at one instant that is taken for a time-lock.
+const TIME_LOCK: u64 = 10_000_000;
+
+/// The number of attempted steps between two reports of progress.
+const REPORT_EVERY: u64 = 256;
+
+#[derive(Clone, Copy)]
+pub enum Extent {
+    Steps(u64),
+    Until(Time),
+    Scans(u64),
+    /// Whole scans, and then all that neither finishes another nor lets this time pass.
+    IntoScan(u64, Time),
+}
+
+#[derive(Clone, Copy)]
+pub struct Terms {
+    pub extent: Extent,
+    /// How often to try again from one observation when an assumption fails.
+    pub retries: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Counters {
+    progress: Progress,
+    steps_to_last_scan: u64,
+    environment_steps_since_tick: u64,
+}
+
+/// The last observation.
+struct Snapshot {
+    state: Vec<Word>,
+    counters: Counters,
+    retries_left: u32,
+}
+
+enum Stop {
+    Ended(Ending),
+    Failed(io::Error),
+}
+
+impl From<Ending> for Stop {
+    fn from(ending: Ending) -> Stop {
+        Stop::Ended(ending)
+    }
+}
+
+struct Driver<'a, S> {
+    system: &'a System,
+    stepper: S,
+    terms: Terms,
+    chooser: &'a mut dyn Chooser,
+    observer: &'a mut dyn Observer,
+    state: Vec<Word>,
+    alarms: Alarms,
+    counters: Counters,
+    ledger: Ledger<'a>,
+    failure: Option<Finding>,
+    /// `None` in a system that assumes nothing.
+    snapshot: Option<Snapshot>,
+}
+
+pub fn drive(
+    system: &System,
+    stepper: impl Stepper,
+    terms: Terms,
+    chooser: &mut dyn Chooser,
+    observer: &mut dyn Observer,
+) -> io::Result<Outcome> {
+    let mut driver = Driver {
+        system,
+        stepper,
+        terms,
+        chooser,
+        observer,
+        state: Vec::new(),
+        alarms: Alarms::new(system),
+        counters: Counters::default(),
+        ledger: Ledger::new(system),
+        failure: None,
+        snapshot: None,
+    };
+    let ending = match driver.run() {
+        Ok(()) => Ending::Limit,
+        Err(Stop::Ended(ending)) => ending,
+        Err(Stop::Failed(error)) => return Err(error),
+    };
+    let Progress { scans, steps, time } = driver.counters.progress;
+    Ok(Outcome {
+        scans,
+        steps,
+        trailing_steps: steps - driver.counters.steps_to_last_scan,
+        time,
+        properties: driver.ledger.close(&ending),
+        failure: driver.failure,
+        ending,
+    })
+}
+
+impl<S: Stepper> Driver<'_, S> {
+    fn run(&mut self) -> Result<(), Stop> {
+        self.start()?;
+        let mut attempts = 0u64;
+        while let Some(interaction) = self.choose()? {
+            self.step(interaction)?;
+            attempts += 1;
+            if attempts.is_multiple_of(REPORT_EVERY)
+                && self.observer.progress(self.counters.progress).is_break()
+            {
+                return Err(Ending::Cancelled.into());
+            }
+        }
+        Ok(())
+    }
+
+    fn start(&mut self) -> Result<(), Stop> {
+        let started = self.stepper.start(&mut self.state, self.chooser, &mut self.alarms);
+        match started {
+            Err(Halt::Void) => return Err(Ending::Assumptions.into()),
+            Err(Halt::Refused) => return Err(Ending::Cancelled.into()),
+            Ok(()) | Err(Halt::Fault) => self.enter_alarms()?,
+        }
+        self.snapshot = assumes_anything(self.system).then(|| Snapshot {
+            state: self.state.clone(),
+            counters: self.counters,
+            retries_left: self.terms.retries,
+        });
+        match self.system.timing.observation() {
+            Observation::Steps => self.observe(None, Timebase::Wall),
+            Observation::Scans => Ok(()),
+        }
+    }
+
+    /// The interaction to fire next, or `None` at the limit.
+    #[inline]
+    fn choose(&mut self) -> Result<Option<InteractionId>, Ending> {
+        let Progress { scans, steps, time } = self.counters.progress;
+        let is_last_state = match self.terms.extent {
+            Extent::Until(end) if time >= end => return Ok(None),
+            Extent::Scans(all) if scans >= all => return Ok(None),
+            Extent::Steps(all) => steps >= all,
+            _ => false,
+        };
+        let error = match self.stepper.candidates(&self.state, &mut self.alarms) {
+            Ok(candidates) => match candidates.count() {
+                0 => None,
+                _ if is_last_state => return Ok(None),
+                1 => return Ok(Some(candidates.at(0))),
+                _ => {
+                    return self
+                        .chooser
+                        .interaction(candidates)
+                        .map(Some)
+                        .or(Err(Ending::Cancelled));
+                }
+            },
+            Err(error) => Some(error),
+        };
+        Err(self.fail(match error {
+            None => Ending::Deadlock,
+            Some(RuntimeError::Fault) => Ending::Fault,
+            Some(RuntimeError::PriorityCycle(cycle)) => Ending::PriorityCycle(cycle),
+        }))
+    }
+
+    #[inline]
+    fn step(&mut self, interaction: InteractionId) -> Result<(), Stop> {
+        let role = self.stepper.role(interaction);
+        let fired = self.stepper.fire(interaction, &mut self.state, self.chooser, &mut self.alarms);
+        match fired {
+            Ok(()) | Err(Halt::Void) if self.overruns(role) => return Err(Ending::Limit.into()),
+            Err(Halt::Void) => return Ok(self.go_back()?),
+            Err(Halt::Refused) => return Err(Ending::Cancelled.into()),
+            Ok(()) | Err(Halt::Fault) => self.counters.progress.steps += 1,
+        }
+        self.enter_alarms()?;
+        let counters = &mut self.counters;
+        match (role, self.system.timing) {
+            (Role::FinishCycle, Timing::Scans { .. }) => {
+                counters.progress.scans += 1;
+                counters.steps_to_last_scan = counters.progress.steps;
+                return self.observe(Some(interaction), Timebase::Scan);
+            }
+            (_, Timing::Untimed) => {}
+            (Role::Tick, _) => counters.environment_steps_since_tick = 0,
+            (Role::Environment, _) => counters.environment_steps_since_tick += 1,
+            _ => {}
+        }
+        if self.system.timing.observation() == Observation::Steps {
+            self.observe(Some(interaction), Timebase::Wall)?;
+        }
+        if self.counters.environment_steps_since_tick >= TIME_LOCK {
+            return Err(self.fail(Ending::TimeLock).into());
+        }
+        Ok(())
+    }
+
+    /// Whether the step that has just fired lies beyond the extent, and so does not count.
+    #[inline]
+    fn overruns(&self, role: Role) -> bool {
+        let Extent::IntoScan(scans, end) = self.terms.extent else { return false };
+        self.counters.progress.scans >= scans
+            && (role == Role::FinishCycle || Timebase::Wall.read(&self.state) > end)
+    }
+
+    /// Takes note of a step that counts, and of the fault if it ended in one.
+    #[inline]
+    fn enter_alarms(&mut self) -> Result<(), Ending> {
+        let progress = &mut self.counters.progress;
+        progress.time = Timebase::Wall.read(&self.state);
+        self.ledger.enter(self.alarms.raised(), progress.steps, &self.state);
+        let Some(fault) = self.alarms.fault() else { return Ok(()) };
+        let failure = finding(self.system, fault, progress.steps);
+        Err(self.end_in(Ending::Fault, failure))
+    }
+
+    #[inline]
+    fn observe(&mut self, interaction: Option<InteractionId>, by: Timebase) -> Result<(), Stop> {
+        self.chooser.commit();
+        if let Some(snapshot) = &mut self.snapshot {
+            snapshot.state.copy_from_slice(&self.state);
+            snapshot.counters = self.counters;
+            snapshot.retries_left = self.terms.retries;
+        }
+        let (state, steps) = (&self.state[..], self.counters.progress.steps);
+        let moment = Moment { state, time: by.read(state), steps, interaction };
+        let flow = self.observer.observe(&moment).map_err(Stop::Failed)?;
+        flow.continue_value().ok_or(Ending::Cancelled.into())
+    }
+
+    /// Returns to the last observation, after an assumption has failed.
+    fn go_back(&mut self) -> Result<(), Ending> {
+        let snapshot = self.snapshot.as_mut().ok_or(Ending::Assumptions)?;
+        self.state.copy_from_slice(&snapshot.state);
+        self.counters = snapshot.counters;
+        self.stepper.jump_to(&self.state);
+        self.ledger.go_back(self.counters.progress.steps);
+        self.chooser.retract();
+        snapshot.retries_left = snapshot.retries_left.checked_sub(1).ok_or(Ending::Assumptions)?;
+        Ok(())
+    }
+
+    /// Ends the run in a state from which it cannot go on.
+    #[cold]
+    fn fail(&mut self, ending: Ending) -> Ending {
+        let Progress { steps, time, .. } = self.counters.progress;
+        let unraised = |message: &str, span| Finding {
+            time,
+            steps,
+            alarm: None,
+            message: message.into(),
+            span,
+            value: None,
+            signals: Vec::new(),
+        };
+        let failure = match (&ending, self.alarms.fault()) {
+            (_, Some(fault)) => Finding { time, ..finding(self.system, fault, steps) },
+            (Ending::PriorityCycle(cycle), _) => {
+                unraised(&describe(self.system, cycle), cycle.span)
+            }
+            (Ending::TimeLock, _) => {
+                let message = format!("time does not pass in {TIME_LOCK} interactions");
+                unraised(&message, Span::NOWHERE)
+            }
+            _ => unraised("no interaction is enabled", Span::NOWHERE),
+        };
+        self.end_in(ending, failure)
+    }
+
+    #[cold]
+    fn end_in(&mut self, ending: Ending, failure: Finding) -> Ending {
+        let property = match ending {
+            Ending::Deadlock | Ending::TimeLock => self.system.deadlock_property(),
+            _ => self.system.runtime_error_property(),
+        };
+        if let Some(property) = property {
+            self.ledger.enter_failure(property, &failure, &self.state);
+        }
+        self.failure = Some(failure);
+        ending
+    }
+}
+
+fn assumes_anything(system: &System) -> bool {
+    let mut found = false;
+    system.for_each_action(&mut |action| {
+        found |= action.operations().any(|operation| matches!(operation, Operation::Assume(_)));
+    });
+    found
+}
+
+fn describe(system: &System, cycle: &Cycle) -> String {
+    let round = cycle.interactions.iter().chain(cycle.interactions.first());
+    let names: Vec<_> = round.map(|&id| system.interactions[id].connector.name.as_str()).collect();
+    format!("the priorities form a cycle: {}", names.join(" < "))
+}

@@ -1,0 +1,100 @@
+//! Counts that change, and the search for the place at which their sum reaches a number.
+//!
+//! This is a tree of prefix sums with wide nodes (Pibiri and Venturini, "Practical trade-offs for
+//! the prefix-sum problem", 2021). A node is one cache line, and is searched and updated without a
+//! branch.
+
+const WIDTH: usize = 16;
+
+/// For each child, the sum of the counts under the children before it.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Node([i32; WIDTH]);
+
+/// For each child, all bits set in the places of the children after it.
+static AFTER: [Node; WIDTH] = {
+    let mut masks = [Node([0; WIDTH]); WIDTH];
+    let mut cell = 0;
+    while cell < WIDTH * WIDTH {
+        masks[cell / WIDTH].0[cell % WIDTH] = -((cell % WIDTH > cell / WIDTH) as i32);
+        cell += 1;
+    }
+    masks
+};
+
+pub struct Tally {
+    /// From the leaves to the root. A single count needs none.
+    levels: Vec<Vec<Node>>,
+    total: i32,
+}
+
+impl Tally {
+    /// `size` counts of 0.
+    pub fn new(mut size: usize) -> Tally {
+        let mut levels = Vec::new();
+        while size > 1 {
+            size = size.div_ceil(WIDTH);
+            levels.push(vec![Node::default(); size]);
+        }
+        Tally { levels, total: 0 }
+    }
+
+    #[inline]
+    pub fn total(&self) -> usize {
+        self.total as usize
+    }
+
+    #[inline]
+    pub fn add(&mut self, mut place: usize, change: i32) {
+        self.total += change;
+        for level in &mut self.levels {
+            let (node, after) = (&mut level[place / WIDTH].0, &AFTER[place % WIDTH].0);
+            *node = std::array::from_fn(|child| node[child] + (after[child] & change));
+            place /= WIDTH;
+        }
+    }
+
+    /// The sum of the counts before `place`.
+    #[inline]
+    pub fn before(&self, mut place: usize) -> usize {
+        let mut sum = 0;
+        for level in &self.levels {
+            sum += level[place / WIDTH].0[place % WIDTH];
+            place /= WIDTH;
+        }
+        sum as usize
+    }
+
+    /// The place whose count holds the unit with this position, and its position there.
+    #[inline]
+    pub fn find(&self, position: usize) -> (usize, usize) {
+        let (mut place, mut rest) = (0, position as i32);
+        for level in self.levels.iter().rev() {
+            let sums = &level[place].0;
+            let reached: i32 = sums.iter().map(|&sum| i32::from(sum <= rest)).sum();
+            let child = reached as usize - 1;
+            rest -= sums[child];
+            place = place * WIDTH + child;
+        }
+        (place, rest as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_unit_is_found_under_its_count() {
+        let count = |place: usize| place * 7 % 3;
+        let mut tally = Tally::new(300);
+        (0..300).for_each(|place| tally.add(place, count(place) as i32 + 2));
+        (0..300).for_each(|place| tally.add(place, -2));
+        let units = (0..300).flat_map(|place| (0..count(place)).map(move |rest| (place, rest)));
+        for (position, (place, rest)) in units.enumerate() {
+            assert_eq!(tally.find(position), (place, rest));
+            assert_eq!(tally.before(place), position - rest);
+        }
+        assert_eq!(tally.total(), 300);
+    }
+}

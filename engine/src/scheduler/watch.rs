@@ -1,0 +1,105 @@
+//! Who has to look again after an action has run.
+//!
+//! Each slot that a guard or a sleeping clause reads has a copy here. After an action, the copies
+//! of the slots that it can write are compared with the state. So an action needs no hooks, and its
+//! writes to all other slots cost nothing.
+
+use std::ops::Range;
+
+use plcbip_components::{AtomId, Slot, Word};
+use plcbip_connectors::{Observation, RuleId};
+
+use super::footprint::Footprint;
+use super::gates::{GateId, Gates};
+use super::monitors::Monitors;
+use crate::code::ActionId;
+use crate::lists::Lists;
+use crate::tables::{ClauseId, Tables};
+
+#[derive(Clone, Copy)]
+pub enum Reader {
+    /// The guards of its transitions.
+    Atom(AtomId),
+    Gate(GateId),
+    Rule(RuleId),
+    Clause(ClauseId, Observation),
+}
+
+struct Watched {
+    slot: Slot,
+    seen: Word,
+}
+
+pub struct Watch {
+    readers: Lists<Slot, Reader>,
+    /// In the order of their slots.
+    watched: Vec<Watched>,
+    /// Stretches of `watched`.
+    written: Lists<ActionId, Range<u32>>,
+}
+
+impl Watch {
+    pub fn new(tables: &Tables, gates: &Gates, monitors: &Monitors) -> Watch {
+        let cells = &tables.system.memory.cells;
+        let readers = Lists::grouped(cells.len(), readings(tables, gates, monitors));
+        let slots = cells.indices().filter(|&slot| !readers[slot].is_empty());
+        let watched: Vec<_> = slots.map(|slot| Watched { slot, seen: 0 }).collect();
+        let position = |slot: u32| watched.partition_point(|known| known.slot.raw() < slot) as u32;
+        let mut written = Lists::default();
+        for action in &tables.code.actions {
+            let ranges = Footprint::writes(action).into_ranges().into_iter();
+            let stretches = ranges.map(|slots| position(slots.start)..position(slots.end));
+            written.push(stretches.filter(|stretch| !stretch.is_empty()));
+        }
+        Watch { readers, watched, written }
+    }
+
+    /// Takes `state` as seen.
+    pub fn reset(&mut self, state: &[Word]) {
+        self.watched.iter_mut().for_each(|watched| watched.seen = state[watched.slot.index()]);
+    }
+
+    #[inline]
+    pub fn readers_of(&self, slot: Slot) -> &[Reader] {
+        &self.readers[slot]
+    }
+
+    /// Calls `wake` with the readers of each slot that `action` has changed.
+    #[inline]
+    pub fn after(&mut self, action: ActionId, state: &[Word], mut wake: impl FnMut(Reader)) {
+        if action == ActionId::NOTHING {
+            return;
+        }
+        for stretch in &self.written[action] {
+            for watched in &mut self.watched[stretch.start as usize..stretch.end as usize] {
+                let word = state[watched.slot.index()];
+                if std::mem::replace(&mut watched.seen, word) != word {
+                    self.readers[watched.slot].iter().copied().for_each(&mut wake);
+                }
+            }
+        }
+    }
+}
+
+fn readings(tables: &Tables, gates: &Gates, monitors: &Monitors) -> Vec<(Slot, Reader)> {
+    let mut readings = Vec::new();
+    let mut add = |reader: Reader, footprint: Footprint| {
+        let slots = footprint.into_ranges().into_iter().flatten();
+        readings.extend(slots.map(|slot| (Slot::from_raw(slot), reader)));
+    };
+    for (id, atom) in tables.system.atoms.iter_enumerated() {
+        let guards = atom.transitions.iter().map(|transition| &transition.guard);
+        add(Reader::Atom(id), Footprint::reads(guards));
+    }
+    for (gate, guard) in gates.guards() {
+        add(Reader::Gate(gate), Footprint::reads([tables.code.guards[guard]]));
+    }
+    for (rule, &guard) in tables.rule_guards.iter_enumerated() {
+        add(Reader::Rule(rule), Footprint::reads([tables.code.guards[guard]]));
+    }
+    for (id, clause) in tables.clauses.iter_enumerated().filter(|(id, _)| monitors.can_sleep(*id)) {
+        let operands = Footprint::operands(&tables.code.actions[clause.action]);
+        add(Reader::Clause(id, clause.observes), operands);
+    }
+    readings
+}

@@ -1,0 +1,33 @@
+//! From a state to a row of a trace.
+
+use plcbip_components::{Signal, Word};
+
+use crate::evaluate;
+
+pub struct Sampler<'s> {
+    signals: &'s [Signal],
+    row: Vec<Word>,
+}
+
+impl<'s> Sampler<'s> {
+    pub fn new(signals: &'s [Signal]) -> Self {
+        Sampler { signals, row: Vec::new() }
+    }
+
+    /// The words of all signals, one after the other.
+    pub fn sample(&mut self, state: &[Word]) -> &[Word] {
+        self.row.clear();
+        for word in self.signals.iter().flat_map(|signal| &signal.words) {
+            self.row.push(evaluate(word, state));
+        }
+        &self.row
+    }
+}
+
+/// Each signal, with its words in `row`.
+pub fn fields<'a>(
+    signals: &'a [Signal],
+    mut row: &'a [Word],
+) -> impl Iterator<Item = (&'a Signal, &'a [Word])> {
+    signals.iter().map_while(move |signal| Some((signal, row.split_off(..signal.words.len())?)))
+}
