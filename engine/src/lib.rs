@@ -10,6 +10,8 @@ mod code;
 mod evaluation;
 mod execution;
 mod firing;
+#[cfg(any(test, feature = "generate"))]
+pub mod generate;
 mod interpreter;
 mod lists;
 pub mod replay;
@@ -18,6 +20,8 @@ mod scheduler;
 mod seeded;
 mod stepper;
 mod tables;
+#[cfg(test)]
+mod tests;
 pub mod trace;
 
 pub use alarms::{Alarms, Raised};

@@ -180,7 +180,7 @@ impl<S: Stepper> Driver<'_, S> {
         let role = self.stepper.role(interaction);
         let fired = self.stepper.fire(interaction, &mut self.state, self.chooser, &mut self.alarms);
         match fired {
-            Ok(()) | Err(Halt::Void) if self.overruns(role) => return Err(Ending::Limit.into()),
+            _ if self.overruns(role, fired) => return Err(Ending::Limit.into()),
             Err(Halt::Void) => return Ok(self.go_back()?),
             Err(Halt::Refused) => return Err(Ending::Cancelled.into()),
             Ok(()) | Err(Halt::Fault) => self.counters.progress.steps += 1,
@@ -208,11 +208,17 @@ impl<S: Stepper> Driver<'_, S> {
     }
 
     /// Whether the step that has just fired lies beyond the extent, and so does not count.
+    ///
+    /// Forced steps can lead past the end of what was recorded. If one of them is void, that must not
+    /// take back what came before.
     #[inline]
-    fn overruns(&self, role: Role) -> bool {
+    fn overruns(&self, role: Role, fired: Result<(), Halt>) -> bool {
         let Extent::IntoScan(scans, end) = self.terms.extent else { return false };
-        self.counters.progress.scans >= scans
-            && (role == Role::FinishCycle || Timebase::Wall.read(&self.state) > end)
+        let is_beyond = match fired {
+            Ok(()) => role == Role::FinishCycle || Timebase::Wall.read(&self.state) > end,
+            Err(halt) => halt == Halt::Void,
+        };
+        is_beyond && self.counters.progress.scans >= scans
     }
 
     /// Takes note of a step that counts, and of the fault if it ended in one.
