@@ -1,1 +1,16 @@
-//! Internal to `plcbip`: timelines and diagrams.
+//! Internal to `plcbip`: timelines of runs, and diagrams of systems.
+//!
+//! Everything is drawn in memory and with an embedded font. This crate touches no file, and does
+//! not know how a system is run.
+
+mod diagram;
+mod error;
+mod text;
+mod timeline;
+
+pub use diagram::Diagram;
+pub use error::Error;
+pub use timeline::{
+    Axis, LANE_LIMIT, LaneKind, MARK_LIMIT, MarkKind, Position, RunRecorder, Timeline,
+    TraceRecorder, Value,
+};

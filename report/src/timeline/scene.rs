@@ -1,0 +1,81 @@
+//! A picture as plain shapes, in pixels, so that SVG and PNG show the same.
+
+use std::ops::Range;
+
+use plotters::style::RGBColor;
+
+use crate::text::Font;
+
+pub type Point = (i32, i32);
+
+pub const INK: RGBColor = RGBColor(0x1F, 0x29, 0x33);
+pub const FAINT_INK: RGBColor = RGBColor(0x5F, 0x6B, 0x78);
+pub const GRID: RGBColor = RGBColor(0xDF, 0xE3, 0xE8);
+pub const PAPER: RGBColor = RGBColor(0xFF, 0xFF, 0xFF);
+
+pub const SMALL: Font = Font::regular(11.0);
+
+/// The width of a signal's line.
+pub const STROKE: f32 = 1.5;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Align {
+    Left,
+    Centre,
+    Right,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pen {
+    pub font: Font,
+    pub colour: RGBColor,
+    pub align: Align,
+}
+
+#[derive(Clone, Debug)]
+pub enum Shape {
+    Block {
+        columns: Range<i32>,
+        rows: Range<i32>,
+        colour: RGBColor,
+    },
+    /// A line whose segments are all horizontal or vertical.
+    Steps {
+        corners: Vec<Point>,
+        colour: RGBColor,
+    },
+    /// Printable text, centred vertically on `at`.
+    Text {
+        text: String,
+        at: Point,
+        pen: Pen,
+    },
+}
+
+/// Later shapes cover earlier ones.
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    pub width: u32,
+    pub height: u32,
+    pub shapes: Vec<Shape>,
+}
+
+impl Scene {
+    pub fn block(&mut self, columns: Range<i32>, rows: Range<i32>, colour: RGBColor) {
+        self.shapes.push(Shape::Block { columns, rows, colour });
+    }
+
+    pub fn text(&mut self, text: impl Into<String>, at: Point, pen: Pen) {
+        self.shapes.push(Shape::Text { text: text.into(), at, pen });
+    }
+
+    /// Writes as much of `text` into a block as fits, or nothing if that would say too little.
+    pub fn inscribe(&mut self, text: &str, columns: &Range<i32>, y: i32, colour: RGBColor) {
+        let room = columns.len() as f32 - 4.0;
+        let fitted = SMALL.fit(text, room);
+        if room >= 36.0 || !fitted.contains('…') {
+            let pen = Pen { font: SMALL, colour, align: Align::Centre };
+            self.text(fitted, (columns.start.midpoint(columns.end), y), pen);
+        }
+    }
+}
