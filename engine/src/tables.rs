@@ -210,9 +210,13 @@ impl<'s> Tables<'s> {
     }
 
     /// The transitions that leave the atom's location on `port`, whatever their guards say.
-    #[inline]
+    #[inline(always)]
     pub fn leaving_on(&self, atom: AtomId, port: GlobalPort, state: &[Word]) -> &[TransitionRow] {
         let leaving = &self.leaving[self.location(atom, state)];
+        // The common case, in which the caller can go on before the row has come from memory.
+        if let [only] = leaving {
+            return if only.port == port { leaving } else { &[] };
+        }
         let rest = &leaving[leaving.partition_point(|row| row.port < port)..];
         &rest[..rest.iter().take_while(|row| row.port == port).count()]
     }

@@ -75,7 +75,41 @@ impl Candidates for Pool {
         let (class, in_class) = self.blocking.candidates.find(position);
         let in_all = self.enabled_before(self.first_ranks[class]) + in_class;
         let (word, in_word) = self.counts.find(in_all);
-        let rest = (0..in_word).fold(self.enabled[word], |bits, _| bits & (bits - 1));
-        self.order[word * 64 + rest.trailing_zeros() as usize]
+        self.order[word * 64 + select(self.enabled[word], in_word as u64)]
+    }
+}
+
+/// The place of the set bit that has `position` set bits below it.
+///
+/// The position is random, so a loop would end unpredictably. This counts in all bytes at once
+/// (Vigna, "Broadword implementation of rank/select queries", 2008).
+#[inline]
+fn select(bits: u64, position: u64) -> usize {
+    const ONES: u64 = u64::MAX / 0xFF;
+    const SIGNS: u64 = ONES * 0x80;
+    // How many bytes of `sums`, each below 128, are at most `limit`.
+    let at_most = |sums: u64, limit: u64| {
+        (((((limit * ONES) | SIGNS) - sums) & SIGNS) >> 7).wrapping_mul(ONES) >> 56
+    };
+    let pairs = bits - ((bits >> 1) & (ONES * 0x55));
+    let nibbles = (pairs & (ONES * 0x33)) + ((pairs >> 2) & (ONES * 0x33));
+    let sums = ((nibbles + (nibbles >> 4)) & (ONES * 0x0F)).wrapping_mul(ONES);
+    let byte = 8 * at_most(sums, position);
+    let rest = position - (((sums << 8) >> byte) & 0xFF);
+    let spread = (((bits >> byte) & 0xFF) * ONES) & 0x8040_2010_0804_0201;
+    let sums = (((spread + ONES * 0x7F) & SIGNS) >> 7).wrapping_mul(ONES);
+    (byte + at_most(sums, rest)) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_set_bit_is_selected_in_turn() {
+        for bits in [1, 1 << 63, u64::MAX, 0x8100_F0A5_0000_7E01] {
+            let places = (0..64).filter(|&place| bits & bit(place) != 0);
+            assert!((0..u64::from(bits.count_ones())).map(|k| select(bits, k)).eq(places));
+        }
     }
 }
