@@ -19,9 +19,9 @@
 //! ```
 //!
 //! Users keep these files, so version 1 must stay readable for ever. It speaks only of names and
-//! values, never of slots, and has a stream for each name, so it does not matter how the software is
-//! cut into steps. Where a stream of values or transitions is missing or has run out, the default is
-//! taken: the first enabled transition, and the value nearest 0 unless the choice rests.
+//! values, never of slots, and has a stream for each name, so it does not matter how the software
+//! is cut into steps. Where a stream of values or transitions is missing or has run out, the
+//! default is taken: the first enabled transition, and the value nearest 0 unless the choice rests.
 
 mod player;
 mod recorder;

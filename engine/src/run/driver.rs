@@ -209,8 +209,8 @@ impl<S: Stepper> Driver<'_, S> {
 
     /// Whether the step that has just fired lies beyond the extent, and so does not count.
     ///
-    /// Forced steps can lead past the end of what was recorded. If one of them is void, that must not
-    /// take back what came before.
+    /// Forced steps can lead past the end of what was recorded. If one of them is void, that must
+    /// not take back what came before.
     #[inline]
     fn overruns(&self, role: Role, fired: Result<(), Halt>) -> bool {
         let Extent::IntoScan(scans, end) = self.terms.extent else { return false };

@@ -155,7 +155,7 @@ enum Visit {
     Done,
 }
 
-/// A depth-first search from the rules that have just begun to hold, as a new cycle has one of them.
+/// A depth-first search from the rules that have just begun to hold, as a new cycle holds one.
 struct CycleSearch {
     roots: Vec<NodeId>,
     visits: IndexVec<NodeId, Visit>,

@@ -17,7 +17,7 @@ use crate::lists::Lists;
 use crate::tables::{ConnectorId, GlobalPort, MemberRow, PartRow, Tables};
 
 index_vec::define_index_type! {
-    /// The gate of an interaction has the number of its rank. Each gate comes after the one it feeds.
+    /// The gate of an interaction is numbered by its rank. A gate comes after the one it feeds.
     pub struct GateId = u32;
 }
 

@@ -28,7 +28,8 @@ proptest! {
         let system = generate::system(model);
         let mut recorder = Recorder::new(&system, Seeded::new(seed));
         let recorded = History::of(|observer| {
-            simulate_with(&system, Limit::Steps(steps), Backend::Incremental, &mut recorder, observer)
+            let limit = Limit::Steps(steps);
+            simulate_with(&system, limit, Backend::Incremental, &mut recorder, observer)
         });
         // Where even the initial state is void, there is no behaviour to replay.
         prop_assume!(recorded.outcome.ending != Ending::Assumptions || recorded.outcome.steps > 0);

@@ -14,7 +14,7 @@ use super::escape::escape;
 use super::fields;
 use crate::Moment;
 
-/// Viewers slow down with the number of units that a dump spans, so the coarsest that fits is taken.
+/// Viewers slow down with the number of units that a dump spans, so the coarsest that fits wins.
 const UNITS: [(Time, TimescaleUnit); 3] = [
     (Time::MILLISECOND, TimescaleUnit::MS),
     (Time(1000), TimescaleUnit::US),
