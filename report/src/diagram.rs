@@ -37,7 +37,7 @@ impl Diagram {
         dot::Dot(&self.0).to_string()
     }
 
-    /// Fails with [`Error::TooLarge`] where the layout would take more than a moment.
+    /// Fails with [`Error::TooLarge`] where the layout would take more than a few seconds.
     pub fn svg(&self) -> Result<String, Error> {
         svg::write(&self.0)
     }

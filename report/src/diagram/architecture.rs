@@ -1,4 +1,4 @@
-//! The architecture as a graph: the controller's atoms, then the connectors, then the plant's atoms.
+//! The architecture as a graph: the controller, then the connectors, then the plant.
 
 use std::collections::HashMap;
 

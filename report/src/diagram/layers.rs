@@ -1,5 +1,5 @@
-//! Cutting a graph into layers across its flow, so that each piece of an edge joins two neighbouring
-//! layers. Nodes take the even layers, and labels the odd ones.
+//! Cutting a graph into layers across its flow, so that each piece of an edge joins two
+//! neighbouring layers. Nodes take the even layers, and labels the odd ones.
 
 use index_vec::IndexVec;
 

@@ -1,4 +1,4 @@
-//! Giving each stop its place, with the crossing reduction and the Brandes-Köpf placer of `layout-rs`.
+//! Placing stops, with the crossing reduction and the Brandes-Köpf placer of `layout-rs`.
 //!
 //! Only those two passes are used. That crate's own first pass tests reachability by trying every
 //! path, which takes exponential time on a chain of branches. It also guesses the size of text from

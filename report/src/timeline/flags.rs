@@ -53,7 +53,7 @@ impl Flags {
         self.0.iter().map(|flag| (flag.row + 1) * ROW_HEIGHT).max().unwrap_or(0)
     }
 
-    /// The poles are dashed among the lanes, so that they hide no edge of a signal.
+    /// The poles are dashed among the lanes, so that none is taken for the edge of a signal.
     pub fn draw(&self, scene: &mut Scene, top: i32, bottom: i32) {
         let lanes = top + self.height();
         for flag in &self.0 {

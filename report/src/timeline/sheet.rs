@@ -45,10 +45,12 @@ pub fn lay_out(timeline: &Timeline, title: &str) -> Scene {
         scene.block(MARGIN - 6..ruler.right, lane.clone(), STRIPE);
     }
     ticks.iter().for_each(|tick| scene.block(tick.x..tick.x + 1, lanes_top..bottom, GRID));
-    for (lane, rows) in timeline.lanes.iter().zip(&rows) {
-        draw_lane(&mut scene, lane, &ruler, rows);
-    }
+    // A pole goes over the bands but behind the lines: it often stands on the very spike to blame.
+    let is_banded = |(lane, _): &(&Lane, _)| matches!(lane.history, History::Labels(_));
+    let (banded, lined): (Vec<_>, Vec<_>) = timeline.lanes.iter().zip(&rows).partition(is_banded);
+    banded.into_iter().for_each(|(lane, rows)| draw_lane(&mut scene, lane, &ruler, rows));
     flags.draw(&mut scene, top, bottom);
+    lined.into_iter().for_each(|(lane, rows)| draw_lane(&mut scene, lane, &ruler, rows));
     if is_long {
         draw_axis(&mut scene, &ruler, &ticks, lanes_top - 1, -1);
     }

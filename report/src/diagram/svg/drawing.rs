@@ -26,6 +26,15 @@ const STEM: f64 = 10.0;
 struct Neighbours {
     earlier: Vec<StopId>,
     later: Vec<StopId>,
+    /// Whether an edge points to the node. Its marker must stand apart, so the edges are spread
+    /// along the node's sides. Otherwise they meet in one point.
+    is_target: bool,
+}
+
+impl Neighbours {
+    fn spread_ends(&self) -> usize {
+        if self.is_target { self.earlier.len().max(self.later.len()) } else { 0 }
+    }
 }
 
 pub struct Drawing<'a> {
@@ -43,25 +52,24 @@ impl<'a> Drawing<'a> {
     pub fn new(graph: &'a Graph) -> Option<Drawing<'a>> {
         let layers = Layers::new(graph)?;
         let neighbours = neighbours(graph, &layers);
-        let figure = |(node, near): (_, &Neighbours)| {
-            Figure::new(node, graph.flow, near.earlier.len().max(near.later.len()))
-        };
+        let figure =
+            |(node, near): (_, &Neighbours)| Figure::new(node, graph.flow, near.spread_ends());
         let figures = graph.nodes.iter().zip(&neighbours).map(figure).collect();
         let rooms = rooms(graph, &layers, &figures);
         let places = placement::place(&layers, &rooms, LEAST_GAP)?;
         let landings = HashMap::new();
         let mut drawing = Drawing { graph, layers, figures, rooms, places, landings };
-        for (node, Neighbours { earlier, later }) in neighbours.into_iter_enumerated() {
-            drawing.land(node, earlier);
-            drawing.land(node, later);
+        for (node, near) in neighbours.into_iter_enumerated() {
+            let pitch = if near.is_target { PITCH } else { 0.0 };
+            drawing.land(node, near.earlier, pitch);
+            drawing.land(node, near.later, pitch);
         }
         Some(drawing)
     }
 
     /// Spreads edges along one side of a node, in the order in which they arrive.
-    fn land(&mut self, node: NodeId, mut side: Vec<StopId>) {
+    fn land(&mut self, node: NodeId, mut side: Vec<StopId>, pitch: f64) {
         side.sort_by(|a, b| self.places[*a].across.total_cmp(&self.places[*b].across));
-        let pitch = if self.figures[node].gathers_ends() { 0.0 } else { PITCH };
         let first = self.places[stop(node)].across - pitch * (side.len() as f64 - 1.0) / 2.0;
         for (number, crossing) in side.into_iter().enumerate() {
             self.landings.insert((stop(node), crossing), first + pitch * number as f64);
@@ -177,7 +185,8 @@ fn loops(graph: &Graph) -> impl Iterator<Item = &Edge> {
 
 fn neighbours(graph: &Graph, layers: &Layers) -> IndexVec<NodeId, Neighbours> {
     let mut neighbours = index_vec![Neighbours::default(); graph.nodes.len()];
-    for Route { stops, .. } in &layers.routes {
+    for Route { edge, stops } in &layers.routes {
+        neighbours[edge.to].is_target = true;
         let last = stops.len() - 1;
         neighbours[stops[0].index()].later.push(stops[1]);
         neighbours[stops[last].index()].earlier.push(stops[last - 1]);

@@ -16,7 +16,7 @@ pub struct Figure {
 }
 
 impl Figure {
-    /// `ends` is the number of edges on the busier side. They all meet a connector in one point.
+    /// `ends` is the number of edges on the busier side, if they are spread along it.
     pub fn new(node: &Node, flow: Flow, ends: usize) -> Figure {
         let heading = if node.kind == Kind::Connector { Style::HEADING } else { Style::NAME };
         let details = node.details.iter().map(|line| (line.as_str(), Style::FAINT));
@@ -25,20 +25,16 @@ impl Figure {
         let side = (ends + 1) as f64 * PITCH;
         let (width, height) = match (node.kind, flow) {
             (Kind::Start, _) => (10.0, 10.0),
-            (Kind::Connector, _) => (text.width() + 28.0, text.height() + 10.0),
+            (Kind::Connector, _) => (text.width() + 28.0, (side - PITCH).max(text.height() + 10.0)),
             (_, Flow::Down) => (side.max(text.width() + 32.0), text.height() + 16.0),
             (_, Flow::Right) => ((text.width() + 28.0).max(96.0), side.max(text.height() + 18.0)),
         };
         Figure { kind: node.kind, text, width, height }
     }
 
-    pub fn gathers_ends(&self) -> bool {
-        matches!(self.kind, Kind::Connector | Kind::Start)
-    }
-
     pub fn centred(&self, x: f64, y: f64) -> String {
         let Figure { width, height, .. } = *self;
-        let radius = if let Kind::Atom(_) = self.kind { 3.0 } else { (height / 2.0).min(13.0) };
+        let radius = if let Kind::Atom(_) = self.kind { 3.0 } else { (height / 2.0).min(10.0) };
         let (left, top, colours) = (x - width / 2.0, y - height / 2.0, self.kind.colours());
         format!(
             "<rect x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\" \
