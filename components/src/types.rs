@@ -235,7 +235,8 @@ impl Array {
         self.dimensions.iter().map(|dimension| dimension.count).product()
     }
 
-    fn subscript(&self, mut position: u32) -> String {
+    /// The indices of the element at `position`, such as `[1,2]`.
+    pub fn subscript(&self, mut position: u32) -> String {
         let mut indices = Vec::new();
         for dimension in self.dimensions.iter().rev() {
             indices.insert(0, (dimension.low + i64::from(position % dimension.count)).to_string());

@@ -108,6 +108,14 @@ impl System {
         })
     }
 
+    /// Brings the type of an atom's location up to date, after locations were added.
+    pub fn name_locations(&mut self, atom: AtomId) {
+        let Atom { location, locations, .. } = &self.atoms[atom];
+        let position = self.memory.variables.raw.partition_point(|known| known.slot <= *location);
+        let ty = Type::enumeration(Name::default(), locations.iter().cloned());
+        self.memory.variables.raw[position - 1].ty = ty;
+    }
+
     /// Adds a variable to an atom. Slots past the end of `initial` start at 0.
     pub fn add_variable(&mut self, atom: AtomId, name: &str, ty: Type, initial: &[Word]) -> Slot {
         self.memory.declare(self.atoms[atom].name.join(name), ty, initial, Some(atom))

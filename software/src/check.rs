@@ -1,0 +1,140 @@
+//! From [`syntax`](crate::syntax) to [`typed`](crate::typed): names, types and constants.
+//!
+//! An error ends the statement or declaration that it is in, and the next one is checked all the same.
+
+mod call;
+mod conversion;
+mod declaration;
+mod expression;
+mod function;
+mod instruction;
+mod interface;
+mod operator;
+mod path;
+mod statement;
+
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+use plcbip_components::{Diagnostic, Name, Span, Type};
+
+pub use self::declaration::too_large;
+use self::statement::Labels;
+use crate::binding::{Binding, Namespace};
+use crate::profile::{Arithmetic, Conventions};
+use crate::project::Project;
+use crate::typed::{Code, Expr, Interface, Place, PouId, Root, Statement, TemporaryId};
+
+pub type Checked<T> = Result<T, Diagnostic>;
+
+/// What an expression may use, beyond the names in its scope.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Permits {
+    /// The PLC's globals and direct addresses.
+    pub globals: bool,
+    pub choose: bool,
+    /// `prev`, `rose`, `fell` and `held`.
+    pub history: bool,
+}
+
+/// A variable or location that an expression names.
+#[derive(Clone, Debug)]
+pub struct Mention {
+    /// With its indices worked out. `None` if one is not constant.
+    pub path: Option<String>,
+    pub value: Expr,
+    pub is_written: bool,
+}
+
+pub struct Checker<'a> {
+    project: &'a mut Project,
+    /// The POU whose code this is.
+    pou: Option<(PouId, Arc<Interface>)>,
+    /// The first that has a name decides.
+    scopes: &'a [&'a Namespace],
+    /// Hides all else: bound variables, and IL's current result.
+    overlay: Namespace,
+    permits: Permits,
+    conventions: Conventions,
+    arithmetic: Arithmetic,
+    temporaries: IndexVec<TemporaryId, Type>,
+    labels: Labels,
+    enclosing_loops: usize,
+    /// The instances of quantifiers' bodies that were checked so far.
+    expansions: usize,
+    /// Kept only for a scenario's expressions.
+    mentions: Option<Vec<Mention>>,
+}
+
+impl<'a> Checker<'a> {
+    pub(crate) fn of_declarations(project: &'a mut Project) -> Self {
+        Checker {
+            pou: None,
+            scopes: &[],
+            overlay: Namespace::default(),
+            permits: Permits { globals: true, ..Permits::default() },
+            conventions: project.conventions,
+            arithmetic: project.options.arithmetic,
+            temporaries: IndexVec::new(),
+            labels: Labels::default(),
+            enclosing_loops: 0,
+            expansions: 0,
+            mentions: None,
+            project,
+        }
+    }
+
+    pub(crate) fn of_pou(project: &'a mut Project, pou: PouId, interface: Arc<Interface>) -> Self {
+        Checker { pou: Some((pou, interface)), ..Checker::of_declarations(project) }
+    }
+
+    pub fn of_scenario(project: &'a mut Project, scopes: &'a [&'a Namespace], permits: Permits) -> Self {
+        let (conventions, mentions) = (Conventions::of_scenarios(), Some(Vec::new()));
+        Checker { scopes, permits, conventions, mentions, ..Checker::of_declarations(project) }
+    }
+
+    /// What the expressions that were checked so far name, in order.
+    pub fn take_mentions(&mut self) -> Vec<Mention> {
+        self.mentions.as_mut().map(std::mem::take).unwrap_or_default()
+    }
+
+    /// Joins statements with the temporaries that they, and all expressions so far, need.
+    pub fn into_code(mut self, statements: Vec<Statement>) -> Code {
+        self.close_labels();
+        Code { statements, actions: Vec::new(), temporaries: self.temporaries }
+    }
+
+    fn temporary(&mut self, ty: Type) -> Place {
+        Place::new(Root::Temporary(self.temporaries.push(ty.clone())), ty)
+    }
+
+    /// Runs `check` with `name` standing for `binding`.
+    fn with_binding<T>(&mut self, name: &Name, binding: Binding, check: impl FnOnce(&mut Self) -> T) -> T {
+        let hidden = self.overlay.insert(name.clone(), binding);
+        let result = check(self);
+        match hidden {
+            Some(hidden) => self.overlay.insert(name.clone(), hidden),
+            None => self.overlay.swap_remove(name),
+        };
+        result
+    }
+
+    /// Runs `check` with operators that act as functions: they evaluate both operands, and wrap at
+    /// their type.
+    fn strictly<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let (arithmetic, conventions) = (self.arithmetic, self.conventions);
+        self.arithmetic = Arithmetic::Narrow;
+        self.conventions.short_circuits = false;
+        let result = check(self);
+        (self.arithmetic, self.conventions) = (arithmetic, conventions);
+        result
+    }
+
+    fn keep<T>(&mut self, result: Checked<T>) -> Option<T> {
+        self.project.diagnostics.keep(result)
+    }
+}
+
+fn fail<T>(span: Span, message: impl Into<String>) -> Checked<T> {
+    Err(Diagnostic::error(span, message))
+}

@@ -1,0 +1,210 @@
+//! The statements of Structured Text.
+
+use indexmap::IndexMap;
+use plcbip_components::{Binary, Diagnostic, Name, Span, Type};
+
+use super::operator::{apply, apply_unary, negation, select};
+use super::{Checked, Checker, fail};
+use crate::binding::Value;
+use crate::project::declared_twice;
+use crate::syntax::{self, CaseArm, ExprKind, ForLoop, Ident, StatementKind as Syntax};
+use crate::typed::{Code, Expr, LabelId, Loop, Statement, StatementKind};
+
+/// The labels of one body or action.
+#[derive(Default)]
+pub(super) struct Labels {
+    named: IndexMap<Name, NamedLabel>,
+    count: usize,
+}
+
+struct NamedLabel {
+    id: LabelId,
+    first_use: Span,
+    is_placed: bool,
+}
+
+impl Labels {
+    fn entry(&mut self, name: &Ident) -> &mut NamedLabel {
+        let id = LabelId::new(self.count);
+        self.count += 1;
+        self.named.entry(name.name.clone()).or_insert(NamedLabel { id, first_use: name.span, is_placed: false })
+    }
+
+    pub fn jump(&mut self, condition: Expr, name: &Ident) -> Statement {
+        Statement { span: name.span, kind: StatementKind::Jump(condition, self.entry(name).id) }
+    }
+
+    pub fn place(&mut self, name: &Ident) -> Checked<Statement> {
+        let label = self.entry(name);
+        if std::mem::replace(&mut label.is_placed, true) {
+            return Err(declared_twice(name));
+        }
+        Ok(Statement { kind: StatementKind::Label(label.id), span: name.span })
+    }
+}
+
+impl Checker<'_> {
+    pub(crate) fn pou_code(mut self) -> Code {
+        let Some((pou, _)) = self.pou else { return Code::default() };
+        let syntax = self.project.pou_syntax(pou).clone();
+        let mut actions = Vec::new();
+        for action in &syntax.actions {
+            actions.push(self.statements(&action.body));
+            self.close_labels();
+        }
+        let statements = self.statements(&syntax.body);
+        Code { actions, ..self.into_code(statements) }
+    }
+
+    /// Reports the labels that were jumped to and never placed, and forgets all.
+    pub(super) fn close_labels(&mut self) {
+        let named = std::mem::take(&mut self.labels.named);
+        for (name, label) in named.iter().filter(|(_, label)| !label.is_placed) {
+            let placed = named.iter().filter(|(_, label)| label.is_placed).map(|(name, _)| name);
+            let error = Diagnostic::error(label.first_use, format!("there is no label `{name}`"));
+            self.project.diagnostics.push(error.suggest(name.as_str(), placed));
+        }
+    }
+
+    /// Errors go to the project's diagnostics.
+    pub fn statements(&mut self, statements: &[syntax::Statement]) -> Vec<Statement> {
+        let mut checked = Vec::new();
+        for statement in statements {
+            let result = self.statement(statement, &mut checked);
+            self.keep(result);
+        }
+        checked
+    }
+
+    fn statement(&mut self, statement: &syntax::Statement, into: &mut Vec<Statement>) -> Checked<()> {
+        let span = statement.span;
+        let kind = match &statement.kind {
+            Syntax::Assign(target, value) => self.store(target, |checker, ty| checker.value(value, Some(ty)))?.kind,
+            Syntax::Call(call) => return self.call_statements(call, span).map(|call| into.extend(call)),
+            Syntax::If(branches, otherwise) => {
+                let mut branch = |(condition, body): &(_, Vec<_>)| (self.heading(condition), self.statements(body));
+                StatementKind::If(branches.iter().map(&mut branch).collect(), self.statements(otherwise))
+            }
+            Syntax::Case(selector, arms, otherwise) => self.case(selector, arms, otherwise, into)?,
+            Syntax::For(header) => self.for_loop(header, into)?,
+            Syntax::While(condition, body) => {
+                looping(self.heading(condition), self.loop_body(body), Vec::new())
+            }
+            Syntax::Repeat(body, until) => {
+                let body = self.loop_body(body);
+                let exit = Statement { kind: StatementKind::Exit, span: until.span };
+                let step = vec![Statement::when(self.heading(until), vec![exit], Vec::new())];
+                looping(Expr::boolean(true, span), body, step)
+            }
+            Syntax::Exit | Syntax::Continue if self.enclosing_loops == 0 => return fail(span, "this is not inside a loop"),
+            Syntax::Exit => StatementKind::Exit,
+            Syntax::Continue => StatementKind::Continue,
+            Syntax::Return => StatementKind::Return,
+            Syntax::Label(name) => self.labels.place(name)?.kind,
+            Syntax::Jump(name) => self.labels.jump(Expr::boolean(true, span), name).kind,
+            Syntax::Instructions(lines) => {
+                into.extend(self.instructions(lines));
+                return Ok(());
+            }
+        };
+        into.push(Statement { kind, span });
+        Ok(())
+    }
+
+    /// A condition whose error does not keep the block under it from being checked.
+    fn heading(&mut self, condition: &syntax::Expr) -> Expr {
+        let checked = self.condition(condition);
+        self.keep(checked).unwrap_or(Expr::boolean(false, condition.span))
+    }
+
+    fn loop_body(&mut self, body: &[syntax::Statement]) -> Vec<Statement> {
+        self.enclosing_loops += 1;
+        let body = self.statements(body);
+        self.enclosing_loops -= 1;
+        body
+    }
+
+    /// Assigns to a variable, or to one bit of it. `value` is told the type that is needed.
+    pub fn store(&mut self, target: &syntax::Expr, value: impl FnOnce(&mut Self, &Type) -> Checked<Value>) -> Checked<Statement> {
+        let ExprKind::Bit(whole, bit) = &*target.kind else {
+            let place = self.target(target)?;
+            let value = value(self, &place.ty)?;
+            let value = self.coerce(value, &place.ty)?;
+            return Ok(place.assign(value));
+        };
+        let place = self.target(whole)?;
+        if place.indices().any(Expr::has_effects) {
+            return fail(whole.span, "work out this index first, and keep it in a variable");
+        }
+        let (old, mask) = self.with_mask(place.clone().load(whole.span).into(), *bit)?;
+        let value = value(self, &Type::Bool)?;
+        let (mut first, ty) = (Vec::new(), old.ty.clone());
+        let is_set = self.repeatable(self.coerce(value, &Type::Bool)?, &mut first);
+        let others = apply(Binary::And, old, apply_unary(plcbip_components::Unary::Not, mask.clone(), target.span), ty.clone());
+        let new = apply(Binary::Or, others, select(is_set, mask, Expr::constant(0, ty.clone(), target.span)), ty);
+        let new = self.coerce(super::call::after(first, new).into(), &place.ty)?;
+        Ok(place.assign(new))
+    }
+
+    fn case(&mut self, selector: &syntax::Expr, arms: &[CaseArm], otherwise: &[syntax::Statement], into: &mut Vec<Statement>) -> Checked<StatementKind> {
+        let value = self.value(selector, None)?;
+        let nominal = value.default_type();
+        let selector = self.whole_number(value)?;
+        let is_plain = matches!(&*selector.kind, crate::typed::ExprKind::Load(place) if place.steps.is_empty() && matches!(place.root, crate::typed::Root::Local(_)));
+        let selector = if is_plain { selector } else { self.kept(selector, into) };
+        let mut branches = Vec::new();
+        for arm in arms {
+            let mut tests = Vec::new();
+            for (low, high) in &arm.labels {
+                let test = self.case_label(&selector, &nominal, low, high.as_ref());
+                tests.extend(self.keep(test));
+            }
+            let any = plcbip_components::expression::balanced(tests, |a, b| apply(Binary::Or, a, b, Type::Bool));
+            let body = self.statements(&arm.body);
+            branches.extend(any.map(|condition| (condition, body)));
+        }
+        Ok(StatementKind::If(branches, self.statements(otherwise)))
+    }
+
+    fn case_label(&mut self, selector: &Expr, nominal: &Type, low: &syntax::Expr, high: Option<&syntax::Expr>) -> Checked<Expr> {
+        let mut test = |operator, label: &syntax::Expr| {
+            let value = self.value(label, Some(nominal))?;
+            if !value.is_constant() {
+                return fail(label.span, "a label of `CASE` must be a constant");
+            }
+            let holds = self.binary(operator, selector.clone().into(), value, None)?;
+            self.settle(holds.at(label.span))
+        };
+        match high {
+            None => test(Binary::Equal, low),
+            Some(high) => Ok(apply(Binary::And, test(Binary::GreaterOrEqual, low)?, test(Binary::LessOrEqual, high)?, Type::Bool)),
+        }
+    }
+
+    /// The end and the step are evaluated anew for each pass, as in matiec and CODESYS.
+    fn for_loop(&mut self, header: &ForLoop, into: &mut Vec<Statement>) -> Checked<StatementKind> {
+        let body = self.loop_body(&header.body);
+        let counter = self.target(&header.counter)?;
+        let current = Value::from(counter.clone().load(header.counter.span));
+        self.whole_number(current.clone())?;
+        into.push(counter.clone().assign(self.expr(&header.bounds.low, &counter.ty)?));
+        let end = self.value(&header.bounds.high, Some(&counter.ty))?;
+        let step = match &header.step {
+            Some(step) => self.value(step, Some(&counter.ty))?,
+            None => Value::Integer(1, header.counter.span),
+        };
+        let mut test = |operator, left: &Value, right: &Value| {
+            let holds = self.binary(operator, left.clone(), right.clone(), None)?;
+            self.settle(holds)
+        };
+        let descends = test(Binary::Less, &step, &Value::Integer(0, step.span()))?;
+        let is_inside = select(negation(descends), test(Binary::LessOrEqual, &current, &end)?, test(Binary::GreaterOrEqual, &current, &end)?);
+        let next = self.binary(Binary::Add, current, step, None)?;
+        let next = self.coerce(next, &counter.ty)?;
+        Ok(looping(is_inside, body, vec![counter.assign(next)]))
+    }
+}
+
+fn looping(condition: Expr, body: Vec<Statement>, step: Vec<Statement>) -> StatementKind {
+    StatementKind::Loop(Box::new(Loop { condition, body, step }))
+}

@@ -1,0 +1,64 @@
+//! Control-flow graphs: the code of one thread of execution, with all calls expanded in place.
+//!
+//! A graph is a list of nodes with labels and jumps. Marks in it show where it may be cut into the
+//! transitions of an automaton.
+
+use plcbip_components::{Action, ActionBuilder, Expr, Label, Name, Operation, Span};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone, Debug, Default)]
+pub struct Graph {
+    pub nodes: Vec<Node>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Node {
+    /// Any operation but a jump.
+    Do(Operation, Span),
+    Label(Label),
+    /// Jumps if the condition holds. No jump crosses an `Enter` or a `Leave`.
+    Jump(Expr, Label, Span),
+    /// An instruction or statement of the source begins.
+    Boundary(Span),
+    /// An interrupt's handler can run here.
+    Preempt,
+    Enter(Callee),
+    Leave,
+}
+
+#[derive(Clone, Debug)]
+pub struct Callee {
+    /// The instance or function, as its caller names it.
+    pub name: Name,
+    pub type_name: Name,
+    /// Whether it has a clock of its own.
+    pub is_timer: bool,
+    pub span: Span,
+}
+
+impl Graph {
+    pub fn operations(&self) -> impl Iterator<Item = &Operation> {
+        self.nodes.iter().filter_map(|node| if let Node::Do(operation, _) = node { Some(operation) } else { None })
+    }
+}
+
+/// The action that runs `nodes`. A jump to a label outside them ends it.
+pub fn assemble(nodes: impl IntoIterator<Item = Node>) -> Action {
+    let mut builder = ActionBuilder::default();
+    let mut labels = FxHashMap::default();
+    for node in nodes {
+        match node {
+            Node::Do(operation, span) => builder.push(operation, span),
+            Node::Label(label) => {
+                let own = *labels.entry(label).or_insert_with(|| builder.label());
+                builder.place(own);
+            }
+            Node::Jump(condition, label, span) => {
+                let own = *labels.entry(label).or_insert_with(|| builder.label());
+                builder.jump_if(condition, own, span);
+            }
+            Node::Boundary(_) | Node::Preempt | Node::Enter(_) | Node::Leave => {}
+        }
+    }
+    builder.finish()
+}

@@ -1,0 +1,145 @@
+//! The items of a source file: POUs, types, globals and configurations, in any order.
+
+use super::token::Kind;
+use super::{Parsed, Parser, is_stack_only};
+use crate::syntax::{
+    Ident, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind, TypeKind, TypeSpec, Unit,
+};
+
+const POU_KINDS: [(&str, &str, PouKind); 3] = [
+    ("PROGRAM", "END_PROGRAM", PouKind::Program),
+    ("FUNCTION_BLOCK", "END_FUNCTION_BLOCK", PouKind::FunctionBlock),
+    ("FUNCTION", "END_FUNCTION", PouKind::Function),
+];
+
+const ITEMS: [&str; 7] =
+    ["PROGRAM", "FUNCTION_BLOCK", "FUNCTION", "TYPE", "VAR_GLOBAL", "CONFIGURATION", "INTERFACE"];
+
+const MODIFIERS: [&str; 5] = ["PUBLIC", "INTERNAL", "FINAL", "ABSTRACT", "PRIVATE"];
+
+impl Parser<'_> {
+    pub(super) fn unit(mut self) -> Unit {
+        let mut unit = Unit::default();
+        while self.kind() != Kind::End {
+            if let Err(error) = self.item(&mut unit) {
+                self.errors.push(error);
+                self.advance();
+                self.skip_until(|parser| parser.at_any(&ITEMS));
+            }
+            unit.errors.append(&mut self.errors);
+        }
+        mark_stack_dialect(&mut unit);
+        unit
+    }
+
+    fn item(&mut self, unit: &mut Unit) -> Parsed<()> {
+        if let Some(&(_, closer, kind)) = POU_KINDS.iter().find(|(word, ..)| self.eat(word)) {
+            while self.at_any(&MODIFIERS) && self.ahead(1).kind == Kind::Word && !self.ahead(1).starts_line {
+                self.advance();
+            }
+            let name = self.ident()?;
+            unit.pous.push(self.pou(kind, name, closer));
+        } else if self.eat("TYPE") {
+            unit.types.extend(self.type_declarations());
+        } else if self.at("VAR_GLOBAL") {
+            unit.globals.extend(self.section());
+        } else if self.eat("CONFIGURATION") {
+            let name = self.ident()?;
+            let configuration = self.configuration(name, &mut unit.globals);
+            unit.configurations.push(configuration);
+        } else if self.at("INTERFACE") {
+            let error = self.unsupported("interfaces");
+            self.advance();
+            let mut interface = Pou::new(PouKind::FunctionBlock, self.ident()?);
+            interface.errors.push(error);
+            unit.pous.push(interface);
+            self.skip_until(|parser| parser.at("END_INTERFACE"));
+            self.advance();
+        } else if let Some(owner) = unit.pous.last_mut().filter(|_| self.at_member()) {
+            // CODESYS exports a POU's actions and methods after its end.
+            self.member(owner);
+            owner.errors.append(&mut self.errors);
+        } else if !self.eat(";") {
+            return Err(self.expected("PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE, VAR_GLOBAL or CONFIGURATION"));
+        }
+        Ok(())
+    }
+
+    fn pou(&mut self, kind: PouKind, name: Ident, closer: &str) -> Pou {
+        let mut pou = Pou::new(kind, name);
+        if kind == PouKind::Function && self.eat(":") {
+            let invalid = |error: plcbip_components::Diagnostic| TypeSpec { span: error.span, kind: TypeKind::Invalid(error) };
+            let result = self.type_spec();
+            if result.is_err() {
+                self.skip_until(|parser| parser.ahead(0).starts_line);
+            }
+            pou.result = Some(result.unwrap_or_else(invalid));
+        }
+        if self.at_any(&["EXTENDS", "IMPLEMENTS"]) {
+            self.errors.push(self.unsupported("inheritance and interfaces"));
+            self.skip_until(|parser| parser.ahead(0).starts_line);
+        }
+        self.eat(";");
+        while self.at_section() {
+            pou.variables.extend(self.section());
+        }
+        loop {
+            pou.body.extend(self.body());
+            if !self.at_member() {
+                break;
+            }
+            self.member(&mut pou);
+        }
+        if let Err(error) = self.expect(closer) {
+            self.errors.push(error);
+            self.skip_until(|parser| parser.at(closer) || parser.at_any(&ITEMS));
+            self.eat(closer);
+        }
+        pou.errors = std::mem::take(&mut self.errors);
+        pou
+    }
+
+    fn at_member(&self) -> bool {
+        self.at_any(&["ACTION", "METHOD", "PROPERTY"])
+    }
+
+    fn member(&mut self, pou: &mut Pou) {
+        if self.eat("ACTION") {
+            match self.named_action() {
+                Ok(action) => pou.actions.push(action),
+                Err(error) => self.errors.push(error),
+            }
+            return;
+        }
+        self.errors.push(self.unsupported("methods and properties"));
+        self.skip_until(|parser| parser.at_any(&["END_METHOD", "END_PROPERTY"]));
+        self.advance();
+    }
+
+    fn named_action(&mut self) -> Parsed<NamedAction> {
+        let name = self.ident()?;
+        self.eat(":");
+        let body = self.body();
+        self.expect("END_ACTION")?;
+        Ok(NamedAction { name, body })
+    }
+}
+
+/// A file is in one dialect of IL throughout. A function of the file's own may have the name of
+/// a stack operator.
+fn mark_stack_dialect(unit: &mut Unit) {
+    let is_stack_operator = |operator: &Ident| {
+        is_stack_only(operator.name.as_str()) && unit.pous.iter().all(|pou| pou.name.name != operator.name)
+    };
+    let uses_stack = |statement: &Statement| match &statement.kind {
+        StatementKind::Instructions(lines) => lines.iter().any(
+            |line| matches!(&line.kind, InstructionKind::Plain(operator, _) if is_stack_operator(operator)),
+        ),
+        _ => false,
+    };
+    let mut bodies = unit.pous.iter().flat_map(|pou| {
+        pou.body.iter().chain(pou.actions.iter().flat_map(|action| &action.body))
+    });
+    let found = bodies.any(uses_stack);
+    unit.pous.iter_mut().for_each(|pou| pou.has_stack_operators = found);
+}

@@ -1,0 +1,56 @@
+//! A loaded scenario: the flat system, and what it takes to speak of it in the user's words.
+
+use std::path::PathBuf;
+
+use plcbip_components::{Diagnostic, Name, Signal, Sources, Time};
+use plcbip_connectors::System;
+use plcbip_software::profile::Granularity;
+use plcbip_software::{Namespace, Project};
+
+/// What the command line can change about a scenario.
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    /// Names of constants, each with the text of its new value.
+    pub constants: Vec<(String, String)>,
+    pub granularity: Option<Granularity>,
+}
+
+pub struct Model {
+    /// The scenario's `name`, or that of its file.
+    pub name: String,
+    pub system: System,
+    pub sources: Sources,
+    /// Every file that was read.
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<Diagnostic>,
+    pub run: RunSection,
+    /// What plots and traces show, unless the user names other signals.
+    pub plot: Vec<Signal>,
+    /// The inputs that the scenario does not set.
+    pub unlisted_inputs: Vec<Name>,
+    pub(crate) project: Project,
+    pub(crate) scope: Namespace,
+}
+
+/// The scenario's `run` section. At most one of the limits is set.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RunSection {
+    pub duration: Option<Time>,
+    pub steps: Option<u64>,
+    pub seed: Option<u64>,
+}
+
+/// Why a file was refused. `diagnostics` holds at least one error, and may hold warnings.
+#[derive(Debug)]
+pub struct Failure {
+    pub sources: Sources,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Model {
+    /// The signals that these paths or expressions stand for. An array or structure stands for all
+    /// its parts. Errors point into [`Model::sources`].
+    pub fn signals(&mut self, names: &[String]) -> Result<Vec<Signal>, Vec<Diagnostic>> {
+        crate::load::signals::named(self, names)
+    }
+}
