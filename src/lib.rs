@@ -1,1 +1,46 @@
-//! Simulate and verify IEC 61131-3 programs.
+//! Simulate and verify IEC 61131-3 programs, together with their platform and plant.
+//!
+//! Load a [`Scenario`], run it, and read the [`Report`]:
+//!
+//! ```no_run
+//! use std::time::Duration;
+//!
+//! use plcbip::{LoadOptions, RunOptions, Scenario, Verdict};
+//!
+//! let scenario = Scenario::load_with("tank.yaml", &LoadOptions::new().set("INFLOW", "4"))?;
+//! let options = RunOptions::new().duration(Duration::from_secs(60)).plot("tank.svg");
+//! for property in scenario.run(&options)?.properties {
+//!     if let (Verdict::Violated, Some(event)) = (property.verdict, property.event) {
+//!         println!("{} fails at {:?}: {}", property.name, event.time, event.message);
+//!     }
+//! }
+//! # Ok::<(), plcbip::Error>(())
+//! ```
+//!
+//! This crate is the stable interface. The crates named `plcbip-…` are internal.
+
+#![warn(missing_docs)]
+
+mod diagram;
+mod discovery;
+mod error;
+mod load;
+mod model;
+mod output;
+mod plot;
+mod results;
+mod run;
+mod scenario;
+mod stack;
+mod text;
+mod yaml;
+
+pub use diagram::Diagram;
+pub use discovery::find_scenarios;
+pub use error::{Error, Message};
+pub use plot::plot_trace;
+pub use results::{
+    Event, PropertyReport, Report, SignalValue, SourceLine, Stop, StopCause, Verdict,
+};
+pub use run::{Backend, Progress, RunOptions};
+pub use scenario::{Granularity, LoadOptions, Scenario, validate};

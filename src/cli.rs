@@ -1,0 +1,88 @@
+//! The commands, and the exit code that each verdict gives.
+
+mod console;
+mod flags;
+mod graph;
+mod plot;
+mod progress;
+mod run;
+mod validate;
+
+use std::env;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use plcbip::{Error, Report, Verdict};
+
+use self::console::{Console, Format};
+
+/// Simulate and verify IEC 61131-3 programs together with their platform and plant.
+#[derive(Parser)]
+#[command(name = "plcbip", version, args_override_self = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// How the result is written
+    #[arg(long, global = true, value_enum, default_value_t, display_order = 100)]
+    format: Format,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate scenarios, with their properties as monitors
+    Run(run::Run),
+    /// Read and type-check scenarios and sources, and report every error
+    Validate(validate::Validate),
+    /// Draw a saved CSV or VCD trace
+    Plot(plot::Plot),
+    /// Draw the architecture of a scenario, or the automaton of one component
+    Graph(graph::Graph),
+}
+
+pub fn main() -> ExitCode {
+    let Arguments { command, format } = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => return refuse(&error),
+    };
+    let mut console = Console::new(format);
+    let (name, result) = match command {
+        Command::Run(run) => ("run", run.execute(&mut console)),
+        Command::Validate(validate) => ("validate", validate.execute(&console)),
+        Command::Plot(plot) => ("plot", plot.execute()),
+        Command::Graph(graph) => ("graph", graph.execute(&mut console)),
+    };
+    conclude(&console, name, result)
+}
+
+fn conclude(console: &Console, command: &str, result: Result<Report, Error>) -> ExitCode {
+    let report = result.unwrap_or_else(|error| {
+        console.complain(error.messages());
+        Report::failed(command, &error)
+    });
+    let verdict = console.json(&report).map(|()| report.verdict).unwrap_or_else(|error| {
+        Console::new(Format::Text).complain(error.messages());
+        Verdict::Error
+    });
+    ExitCode::from(match verdict {
+        Verdict::Holds => 0,
+        Verdict::Violated => 1,
+        Verdict::Unknown => 3,
+        _ => 2,
+    })
+}
+
+/// Answers arguments that did not parse, in JSON if they ask for that.
+fn refuse(error: &clap::Error) -> ExitCode {
+    let words: Vec<_> = env::args_os().skip(1).collect();
+    let wants_json = words.iter().any(|word| word == "--format=json")
+        || words.windows(2).any(|pair| pair == ["--format", "json"]);
+    if !wants_json || !error.use_stderr() {
+        error.exit();
+    }
+    let grammar = Arguments::command();
+    let command = words.iter().find_map(|word| grammar.find_subcommand(word));
+    let text = error.to_string();
+    let complaint = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+    let error = Error::new(complaint.split_whitespace().collect::<Vec<_>>().join(" "));
+    conclude(&Console::new(Format::Json), command.map_or("", clap::Command::get_name), Err(error))
+}

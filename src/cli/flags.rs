@@ -1,0 +1,74 @@
+//! The flags that several commands share.
+
+use clap::{Args, ValueEnum};
+use plcbip::{Granularity, LoadOptions};
+
+#[derive(Args)]
+pub struct Loading {
+    /// Give one of the scenario's constants another value
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+    /// Where programs are cut into transitions [default: scan]
+    #[arg(long, value_enum)]
+    granularity: Option<Cut>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Cut {
+    Scan,
+    Call,
+    Instruction,
+}
+
+#[derive(Args)]
+pub struct Signals {
+    /// The signals to show, separated by commas
+    #[arg(long, value_name = "A,B")]
+    signals: Vec<String>,
+}
+
+impl Loading {
+    pub fn options(&self) -> LoadOptions {
+        let options = match self.granularity {
+            None => LoadOptions::new(),
+            Some(Cut::Scan) => LoadOptions::new().granularity(Granularity::Scan),
+            Some(Cut::Call) => LoadOptions::new().granularity(Granularity::Call),
+            Some(Cut::Instruction) => LoadOptions::new().granularity(Granularity::Instruction),
+        };
+        self.set.iter().fold(options, |options, (name, value)| options.set(name, value))
+    }
+}
+
+impl Signals {
+    pub fn names(&self) -> Vec<String> {
+        self.signals.iter().flat_map(|list| split(list)).map(str::to_owned).collect()
+    }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE, such as N=8")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
+}
+
+/// Splits at the commas outside brackets, so that `grid[1,2]` is one name.
+fn split(list: &str) -> impl Iterator<Item = &str> {
+    let mut depth = 0usize;
+    let is_separator = move |character| {
+        match character {
+            '[' | '(' => depth += 1,
+            ']' | ')' => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        character == ',' && depth == 0
+    };
+    list.split(is_separator).map(str::trim).filter(|name| !name.is_empty())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_comma_in_brackets_is_part_of_the_name() {
+        let names: Vec<_> = super::split("a, grid[1,2],MAX(b, c),").collect();
+        assert_eq!(names, ["a", "grid[1,2]", "MAX(b, c)"]);
+    }
+}

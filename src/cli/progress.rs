@@ -1,0 +1,37 @@
+//! The progress bar of a long run.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use plcbip::Progress;
+
+/// A run that is over sooner than this shows no bar.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+const LENGTH: u64 = 1000;
+
+/// It is drawn on standard error, and only where that is a terminal.
+#[derive(Clone)]
+pub struct Bar(ProgressBar);
+
+impl Bar {
+    pub fn new() -> Bar {
+        let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {msg}, {eta} left");
+        Bar(ProgressBar::new(LENGTH).with_style(style.unwrap_or(ProgressStyle::default_bar())))
+    }
+
+    pub fn show(&self, progress: Progress) {
+        if self.0.elapsed() < PATIENCE {
+            return;
+        }
+        self.0.set_position((progress.fraction * LENGTH as f64) as u64);
+        self.0.set_message(match progress.scans {
+            0 => format!("{} steps", progress.steps),
+            scans => format!("{scans} scans"),
+        });
+    }
+
+    pub fn clear(&self) {
+        self.0.finish_and_clear();
+    }
+}

@@ -1,0 +1,213 @@
+//! The results of a command. Serialised, they are what `--format json` prints.
+//!
+//! They hold no type of the inner crates, so those can change while this format stays.
+
+mod summary;
+
+use std::time::Duration;
+
+use serde::{Serialize, Serializer};
+
+use crate::{Error, Message};
+
+/// The version of the JSON format.
+const VERSION: u32 = 1;
+
+/// What a command found. It displays as a summary for people, without its errors and warnings.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The version of the JSON format.
+    pub version: u32,
+    /// The command that this is the result of, such as `run`.
+    pub command: String,
+    /// The worst that was found. What a run cannot decide does not count against it.
+    pub verdict: Verdict,
+    /// The scenario.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub file: Option<String>,
+    /// The scans that a run finished.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub scans: Option<u64>,
+    /// The interactions that a run fired.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<u64>,
+    /// The states that a search visited.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub states: Option<u64>,
+    /// Why a run ended before its limit.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stopped: Option<Stop>,
+    /// The user's properties in the order of the file, and then the built-in ones.
+    pub properties: Vec<PropertyReport>,
+    /// What is wrong with the input, where the verdict is [`Verdict::Error`].
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub errors: Vec<Message>,
+    /// What is doubtful in the input.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Message>,
+    /// The report of each scenario, where there were several.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub scenarios: Vec<Report>,
+}
+
+/// Verdicts are ordered from the best to the worst.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// After a run, this means "in this run".
+    Holds,
+    /// Neither shown nor refuted.
+    Unknown,
+    /// Some behaviour breaks it.
+    Violated,
+    /// The input is bad. No single property has this verdict.
+    Error,
+}
+
+/// What was found about one property.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PropertyReport {
+    /// As the scenario spells it.
+    pub name: String,
+    /// Whether it holds.
+    pub verdict: Verdict,
+    /// The search engine that decided it. A run has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub engine: Option<String>,
+    /// Why the verdict is [`Verdict::Unknown`].
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    /// Whether it holds only because its premise was never met.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub vacuous: bool,
+    /// The first violation, or for a property that holds, what it waited for.
+    #[serde(flatten)]
+    pub event: Option<Event>,
+    /// The file from which a run shows the event again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub replay: Option<String>,
+}
+
+/// Something that happened in a behaviour: when, what, and at which line.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Event {
+    /// The model time, in a model that has time.
+    #[serde(rename = "time_ms", serialize_with = "milliseconds")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<Duration>,
+    /// The number of interactions up to it, in a model without time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<u64>,
+    /// What happened.
+    pub message: String,
+    /// The property or the statement at which it happened.
+    #[serde(flatten)]
+    pub source: Option<SourceLine>,
+    /// The signals that the property mentions. For a deadlock, the location of each atom.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub values: Vec<SignalValue>,
+}
+
+/// A place in one of the user's files.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct SourceLine {
+    /// The path, as it was reached from the scenario's.
+    pub file: String,
+    /// Counted from 1.
+    pub line: usize,
+    /// In characters, counted from 1.
+    pub column: usize,
+    /// The text of the line, clipped if it is very long.
+    #[serde(rename = "source")]
+    pub text: String,
+}
+
+/// The value that a signal had.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct SignalValue {
+    /// The signal's name.
+    pub signal: String,
+    /// As an IEC 61131-3 literal: `TRUE`, `42`, `T#1s500ms`.
+    pub value: String,
+}
+
+/// The early end of a run.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Stop {
+    /// Why it could not go on.
+    pub cause: StopCause,
+    /// When and where.
+    #[serde(flatten)]
+    pub event: Event,
+}
+
+/// Why a run ended before its limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum StopCause {
+    /// No interaction is enabled, or time has stopped for good.
+    Deadlock,
+    /// A fault such as a division by zero, or a cycle of priorities.
+    RuntimeError,
+    /// No way on was found that meets the assumptions.
+    Assumptions,
+    /// The reader of the trace went away.
+    Cancelled,
+}
+
+impl Report {
+    /// The report of a command that found nothing wrong.
+    pub fn new(command: &str) -> Report {
+        Report {
+            version: VERSION,
+            command: command.to_owned(),
+            verdict: Verdict::Holds,
+            file: None,
+            scans: None,
+            steps: None,
+            states: None,
+            stopped: None,
+            properties: Vec::new(),
+            errors: Vec::new(),
+            warnings: Vec::new(),
+            scenarios: Vec::new(),
+        }
+    }
+
+    /// The report of a command that ended in `error`.
+    pub fn failed(command: &str, error: &Error) -> Report {
+        let errors = error.messages().to_vec();
+        Report { verdict: Verdict::Error, errors, ..Report::new(command) }
+    }
+
+    /// One report for several scenarios, with the worst verdict and all the errors.
+    pub fn combined(command: &str, scenarios: Vec<Report>) -> Report {
+        let verdict = scenarios.iter().map(|report| report.verdict).max().unwrap_or(Verdict::Holds);
+        let errors = scenarios.iter().flat_map(|report| &report.errors).cloned().collect();
+        Report { verdict, errors, scenarios, ..Report::new(command) }
+    }
+
+    /// The property of that name, in any letter case.
+    pub fn property(&self, name: &str) -> Option<&PropertyReport> {
+        self.properties.iter().find(|property| property.name.eq_ignore_ascii_case(name))
+    }
+}
+
+/// An integer where it is whole, so that `340` does not become `340.0`.
+fn milliseconds<S: Serializer>(time: &Option<Duration>, serializer: S) -> Result<S::Ok, S::Error> {
+    match time.map(|time| time.as_nanos()) {
+        Some(nanos) if nanos % 1_000_000 == 0 => {
+            serializer.serialize_u64((nanos / 1_000_000) as u64)
+        }
+        Some(nanos) => serializer.serialize_f64(nanos as f64 / 1e6),
+        None => serializer.serialize_none(),
+    }
+}

@@ -1,0 +1,110 @@
+//! A report as text for people.
+
+use std::fmt::{self, Display, Formatter};
+
+use plcbip_components::Time;
+
+use super::{Event, PropertyReport, Report, Stop, StopCause, Verdict};
+
+/// The most values that are listed under an event. The JSON result has them all.
+const VALUE_LIMIT: usize = 12;
+
+/// A longer name does not push the other properties' remarks aside.
+const NAME_WIDTH_LIMIT: usize = 40;
+
+/// The column at which the names of the properties begin.
+const INDENT: &str = "            ";
+
+impl Display for Report {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        if !self.scenarios.is_empty() {
+            let verdicts = self.scenarios.iter().map(|report| report.verdict);
+            return write!(out, "{} scenarios: {}", self.scenarios.len(), tally(verdicts));
+        }
+        write!(out, "{}:", self.file.as_deref().unwrap_or(&self.command))?;
+        if self.verdict == Verdict::Error {
+            return write!(out, " {}", counted(self.errors.len() as u64, "error"));
+        }
+        let Some(steps) = self.steps else { return write!(out, " no errors") };
+        if let Some(scans @ 1..) = self.scans {
+            write!(out, " {},", counted(scans, "scan"))?;
+        }
+        writeln!(out, " {}", counted(steps, "step"))?;
+        let names = self.properties.iter().map(|property| property.name.chars().count());
+        let width = names.max().unwrap_or(0).min(NAME_WIDTH_LIMIT);
+        self.properties.iter().try_for_each(|property| write_property(out, property, width))?;
+        self.stopped.iter().try_for_each(|stop| write_stop(out, stop))?;
+        match self.properties.as_slice() {
+            [] => write!(out, "There are no properties."),
+            all => write!(out, "In this run: {}.", tally(all.iter().map(|one| one.verdict))),
+        }
+    }
+}
+
+fn write_property(out: &mut Formatter<'_>, property: &PropertyReport, width: usize) -> fmt::Result {
+    let is_violated = property.verdict == Verdict::Violated;
+    let remark = match (&property.event, &property.reason) {
+        (Some(event), _) if is_violated => format!("{}: {}", when(event), event.message),
+        (_, Some(reason)) => reason.clone(),
+        (Some(event), _) => when(event),
+        _ if property.vacuous => "but its trigger never came".to_owned(),
+        _ => String::new(),
+    };
+    let verdict = if is_violated { "VIOLATED" } else { word(property.verdict) };
+    let line = format!("  {verdict:8}  {:width$}  {remark}", property.name);
+    writeln!(out, "{}", line.trim_end())?;
+    property.event.iter().filter(|_| is_violated).try_for_each(|event| write_evidence(out, event))
+}
+
+fn write_evidence(out: &mut Formatter<'_>, event: &Event) -> fmt::Result {
+    for value in event.values.iter().take(VALUE_LIMIT) {
+        writeln!(out, "{INDENT}  {} = {}", value.signal, value.value)?;
+    }
+    if event.values.len() > VALUE_LIMIT {
+        writeln!(out, "{INDENT}  and {} more", event.values.len() - VALUE_LIMIT)?;
+    }
+    let Some(source) = &event.source else { return Ok(()) };
+    writeln!(out, "{INDENT}  {}:{}: {}", source.file, source.line, source.text)
+}
+
+fn write_stop(out: &mut Formatter<'_>, Stop { cause, event }: &Stop) -> fmt::Result {
+    let cause = match cause {
+        StopCause::Deadlock => " in a deadlock",
+        StopCause::RuntimeError => " in a runtime error",
+        StopCause::Assumptions | StopCause::Cancelled => "",
+    };
+    write!(out, "The run ended early{cause}, {}: {}", when(event), event.message)?;
+    match &event.source {
+        Some(source) => writeln!(out, " ({}:{}).", source.file, source.line),
+        None => writeln!(out, "."),
+    }
+}
+
+fn when(event: &Event) -> String {
+    match event.time {
+        Some(time) => format!("at {}", Time(time.as_nanos().try_into().unwrap_or(i64::MAX))),
+        None => format!("after {}", counted(event.steps.unwrap_or(0), "step")),
+    }
+}
+
+/// One run proves nothing, so what was not violated has only *held*.
+fn word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Holds => "held",
+        Verdict::Unknown => "unknown",
+        Verdict::Violated => "violated",
+        Verdict::Error => "with errors",
+    }
+}
+
+/// `1 violated, 3 held`, the worst first.
+fn tally(verdicts: impl Iterator<Item = Verdict>) -> String {
+    let mut verdicts: Vec<_> = verdicts.collect();
+    verdicts.sort();
+    let groups = verdicts.chunk_by(|a, b| a == b).rev();
+    groups.map(|group| format!("{} {}", group.len(), word(group[0]))).collect::<Vec<_>>().join(", ")
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

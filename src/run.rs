@@ -1,0 +1,174 @@
+//! Running a scenario: one behaviour, its files, and its report.
+
+mod account;
+mod options;
+mod recording;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use plcbip_components::{Diagnostic, Signal, Span, Time};
+use plcbip_connectors::Timing;
+use plcbip_engine::trace::{Format, Writer};
+use plcbip_engine::{Limit, Observer, Outcome, Replay, ReplayError, RunError};
+
+use self::options::Destination;
+pub use self::options::{Backend, Progress, RunOptions};
+use self::recording::{Meter, Recording, TraceWriter};
+use crate::model::Model;
+use crate::output::{Claims, Output, format_of};
+use crate::plot::{PlotFile, TRACE_FORMATS};
+use crate::{Error, Message, Report, Scenario, stack, text};
+
+/// The most inputs that the warning about unlisted ones names.
+const NAMED_INPUTS: usize = 12;
+
+impl Scenario {
+    /// Simulates one behaviour, with the properties as monitors.
+    ///
+    /// A violation is a result, not an error. After an error, no output file has been touched.
+    pub fn run(&self, options: &RunOptions) -> Result<Report, Error> {
+        let report = stack::deep(|| self.run_here(options))?;
+        let file = Some(self.path().display().to_string());
+        Ok(Report { file, warnings: self.run_warnings(options), ..report })
+    }
+
+    /// The warnings that the report of such a run will hold, for showing them before it starts.
+    pub fn run_warnings(&self, options: &RunOptions) -> Vec<Message> {
+        let mut warnings = self.warnings();
+        if options.replay.is_none() {
+            warnings.extend(unlisted_inputs(&self.model()));
+        }
+        warnings
+    }
+
+    fn run_here(&self, options: &RunOptions) -> Result<Report, Error> {
+        let signals = signals(self, options)?;
+        let model = &*self.model();
+        let replay = options.replay.as_deref().map(read_replay).transpose()?;
+        let mut claims = Claims::reading(model.files.iter().chain(&options.replay));
+        let trace = options.trace.as_ref().map(|to| Trace::open(to, &mut claims)).transpose()?;
+        let plot = options.plot.as_ref().map(|to| PlotFile::create(to, &mut claims)).transpose()?;
+
+        let unwritten = |cause: io::Error| match &trace {
+            Some(Trace::File(_, output)) => output.failed(&cause),
+            _ => Error::new(format!("cannot write the trace: {cause}")),
+        };
+        let writer = trace.as_ref().map(|trace| trace.writer(model, &signals));
+        let writer = writer.transpose().map_err(unwritten)?;
+        let listener = options.listener.as_ref().filter(|_| replay.is_none());
+        let meter = listener.map(|listener| Meter::new(listener, limit(model, options)));
+        let mut recording = Recording::new(&model.system, &signals, writer, plot.is_some(), meter);
+        let outcome = follow(model, options, replay.as_ref(), &mut recording);
+        let outcome = outcome.map_err(|error| match (error, &options.replay) {
+            (RunError::Observer(cause), _) => unwritten(cause),
+            (RunError::Replay(error), Some(path)) => bad_replay(path, &error),
+            (error, _) => Error::about(self.path(), error.to_string()),
+        })?;
+        let timeline = recording.finish(&outcome).map_err(unwritten)?;
+
+        let drawn = plot.zip(timeline).map(|(plot, timeline)| plot.draw(&timeline, self.name()));
+        let drawn = drawn.transpose()?;
+        trace.and_then(Trace::into_file).into_iter().chain(drawn).try_for_each(Output::commit)?;
+        Ok(account::report(model, &outcome))
+    }
+}
+
+enum Trace {
+    File(Format, Output),
+    StandardOutput,
+}
+
+impl Trace {
+    fn open(destination: &Destination, claims: &mut Claims) -> Result<Trace, Error> {
+        let Destination::File(path) = destination else { return Ok(Trace::StandardOutput) };
+        Ok(Trace::File(format_of(path, "trace", &TRACE_FORMATS)?, claims.create(path)?))
+    }
+
+    fn writer<'a>(
+        &'a self,
+        model: &'a Model,
+        signals: &'a [Signal],
+    ) -> io::Result<TraceWriter<'a>> {
+        let (format, stream): (_, Box<dyn Write>) = match self {
+            Trace::File(format, output) => (*format, Box::new(output.file())),
+            Trace::StandardOutput => (Format::Csv, Box::new(io::stdout())),
+        };
+        Writer::new(format, stream, &model.system, signals)
+    }
+
+    fn into_file(self) -> Option<Output> {
+        match self {
+            Trace::File(_, output) => Some(output),
+            Trace::StandardOutput => None,
+        }
+    }
+}
+
+/// The signals to sample at each observation: none, where no output would show them.
+fn signals(scenario: &Scenario, options: &RunOptions) -> Result<Vec<Signal>, Error> {
+    let is_shown = options.trace.is_some() || options.plot.is_some();
+    match options.signals.as_slice() {
+        [] if is_shown => Ok(scenario.model().plot.clone()),
+        [] => Ok(Vec::new()),
+        names => scenario.signals(names).map(|named| if is_shown { named } else { Vec::new() }),
+    }
+}
+
+fn limit(model: &Model, options: &RunOptions) -> Limit {
+    let of_scenario = model.run.duration.map(Limit::Duration).or(model.run.steps.map(Limit::Steps));
+    options.limit.or(of_scenario).unwrap_or(match model.system.timing {
+        Timing::Untimed => Limit::Steps(1000),
+        _ => Limit::Duration(Time::millis(10_000)),
+    })
+}
+
+fn follow(
+    model: &Model,
+    options: &RunOptions,
+    replay: Option<&Replay>,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, RunError> {
+    if let Some(replay) = replay {
+        return plcbip_engine::play(&model.system, replay, observer);
+    }
+    let backend = match options.backend {
+        Backend::Auto | Backend::Interpreter => plcbip_engine::Backend::Incremental,
+    };
+    let (limit, seed) = (limit(model, options), options.seed.or(model.run.seed).unwrap_or(0));
+    plcbip_engine::simulate(
+        &model.system,
+        plcbip_engine::Options { limit, seed, backend },
+        observer,
+    )
+}
+
+fn read_replay(path: &Path) -> Result<Replay, Error> {
+    let text = text::read(path).map_err(|reason| Error::about(path, reason))?;
+    Replay::from_json(&text).map_err(|error| bad_replay(path, &error))
+}
+
+fn bad_replay(path: &Path, error: &ReplayError) -> Error {
+    let message = Message::error(error.to_string()).about(path);
+    match *error {
+        ReplayError::Malformed { line, column, .. } => message.at(line, column.max(1)).into(),
+        _ => message.into(),
+    }
+}
+
+fn unlisted_inputs(model: &Model) -> Option<Message> {
+    let inputs = &model.unlisted_inputs;
+    let names: Vec<_> = inputs.iter().take(NAMED_INPUTS).map(|name| format!("`{name}`")).collect();
+    let mut names = names.join(", ");
+    if inputs.len() > NAMED_INPUTS {
+        names += &format!(" and {} more", inputs.len() - NAMED_INPUTS);
+    }
+    let text = match inputs.len() {
+        0 => return None,
+        1 => format!("the input {names} is not listed, so it keeps its initial value"),
+        _ => format!("the inputs {names} are not listed, so they keep their initial values"),
+    };
+    let warning = Diagnostic::warning(Span::NOWHERE, text)
+        .hint("a scenario gives inputs their values under `environment: inputs:`");
+    Some(Message::diagnosed(&model.sources, &warning))
+}
