@@ -129,6 +129,13 @@ impl<'m, 'a> Reader<'m, 'a> {
 
     fn modal(&mut self, call: &Call, span: Span) -> Checked<Dual> {
         let (name, modality) = modality(call).ok_or_else(|| misplaced(span))?;
+        let project = &self.monitor.project;
+        let namesake = project.find_pou(&name.into()).map(|pou| project.pou_syntax(pou).kind);
+        if namesake == Some(syntax::PouKind::Function) {
+            let message =
+                format!("`{name}` is both a temporal operator and a FUNCTION of the sources");
+            return Err(Diagnostic::error(call.callee.span, message).hint("rename the FUNCTION"));
+        }
         let mut operands = Vec::new();
         for argument in &call.arguments {
             let Argument::Positional(operand) = argument else {
