@@ -64,9 +64,11 @@ pub struct Validation {
 
 /// Checks all that the files hold, used or not. Sources, and folders of them, are one project.
 pub fn validate(paths: &[PathBuf], settings: &Settings) -> Vec<Validation> {
-    let (scenarios, others): (Vec<_>, Vec<_>) = paths.iter().cloned().partition(|path| is_scenario(path));
+    let (scenarios, others): (Vec<_>, Vec<_>) =
+        paths.iter().cloned().partition(|path| is_scenario(path));
     let of_scenario = |path: &PathBuf| match scenario::load(path, settings, Unused::Refuse) {
-        Ok(Model { sources, warnings: diagnostics, .. }) | Err(Failure { sources, diagnostics }) => Validation { sources, diagnostics },
+        Ok(Model { sources, warnings: diagnostics, .. })
+        | Err(Failure { sources, diagnostics }) => Validation { sources, diagnostics },
     };
     let of_sources = (!others.is_empty()).then(|| software::validate(&others));
     scenarios.iter().map(of_scenario).chain(of_sources).collect()

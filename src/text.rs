@@ -16,7 +16,9 @@ pub fn read(path: &Path) -> Result<String, String> {
         format!("cannot read `{}`: {reason}", path.display())
     };
     let mut bytes = Vec::new();
-    std::fs::File::open(path).and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes)).map_err(failure)?;
+    std::fs::File::open(path)
+        .and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes))
+        .map_err(failure)?;
     if bytes.len() as u64 > SIZE_LIMIT {
         return Err(format!("`{}` is larger than {} MB", path.display(), SIZE_LIMIT >> 20));
     }
@@ -30,15 +32,19 @@ pub fn read(path: &Path) -> Result<String, String> {
 /// Drops a byte-order mark, and ends every line with a line feed alone.
 pub fn decode(bytes: &[u8]) -> String {
     let (text, _, _) = encoding_of(bytes).decode(bytes);
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into_owned()
+    }
 }
 
 /// The encoding of text without a byte-order mark. All our formats begin with ASCII, so zeros
 /// among the first bytes give UTF-16 away.
 fn encoding_of(bytes: &[u8]) -> &'static Encoding {
     match bytes {
-        [1.., 0, ..] => UTF_16LE,
-        [0, 1.., ..] => UTF_16BE,
+        [1..=255, 0, ..] => UTF_16LE,
+        [0, 1..=255, ..] => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
         _ => declared_encoding(bytes).unwrap_or(WINDOWS_1252),
     }

@@ -73,16 +73,32 @@ impl Node {
 }
 
 pub fn parse(file: FileId, text: &str) -> Result<Node, Diagnostic> {
-    let offsets = if text.is_ascii() { Vec::new() } else { text.char_indices().map(|(offset, _)| offset).collect() };
-    let mut reader = Reader { parser: Parser::new_from_str(text), file, text, offsets, anchors: HashMap::new(), values: 0 };
+    let offsets = if text.is_ascii() {
+        Vec::new()
+    } else {
+        text.char_indices().map(|(offset, _)| offset).collect()
+    };
+    let mut reader = Reader {
+        parser: Parser::new_from_str(text),
+        file,
+        text,
+        offsets,
+        anchors: HashMap::new(),
+        values: 0,
+    };
     let mut document = None;
     loop {
         match reader.next()? {
-            (Event::StreamEnd, span) => return Ok(document.unwrap_or(Node { kind: Kind::Empty, span })),
+            (Event::StreamEnd, span) => {
+                return Ok(document.unwrap_or(Node { kind: Kind::Empty, span }));
+            }
             (Event::StreamStart | Event::DocumentStart(_) | Event::DocumentEnd, _) => {}
             (event, span) => match (reader.node(event, span, 0)?, &document) {
                 (Node { kind: Kind::Empty, .. }, _) => {}
-                (_, Some(_)) => return Err(Diagnostic::error(span, "a file holds one YAML document").hint("remove the `---` before this")),
+                (_, Some(_)) => {
+                    return Err(Diagnostic::error(span, "a file holds one YAML document")
+                        .hint("remove the `---` before this"));
+                }
                 (node, None) => document = Some(node),
             },
         }
@@ -115,7 +131,8 @@ impl<'a> Reader<'a> {
             Some(Err(error)) => {
                 let span = self.span(error.marker().index(), error.marker().index() + 1);
                 let hint = "indent with spaces, and put quotes around code that holds `[`, `,` or `: `, or begins with `%`";
-                Err(Diagnostic::error(span, format!("this is not valid YAML: {}", error.info())).hint(hint))
+                Err(Diagnostic::error(span, format!("this is not valid YAML: {}", error.info()))
+                    .hint(hint))
             }
             None => Ok((Event::StreamEnd, self.span(usize::MAX, usize::MAX))),
         }
@@ -125,17 +142,26 @@ impl<'a> Reader<'a> {
         let before = self.values;
         self.values += 1;
         if depth > DEPTH_LIMIT || self.values > VALUE_LIMIT {
-            let message = format!("a file has at most {VALUE_LIMIT} values, nested at most {DEPTH_LIMIT} deep");
+            let message = format!(
+                "a file has at most {VALUE_LIMIT} values, nested at most {DEPTH_LIMIT} deep"
+            );
             return Err(Diagnostic::error(span, message));
         }
         let (kind, anchor) = match event {
             Event::Scalar(.., Some(_)) => {
-                return Err(Diagnostic::error(span, "YAML reads `!` as a tag").hint("Structured Text has `NOT`"));
+                return Err(Diagnostic::error(span, "YAML reads `!` as a tag")
+                    .hint("Structured Text has `NOT`"));
             }
-            Event::Scalar(text, ScalarStyle::Plain, anchor, _) if matches!(&*text, "" | "~" | "null") => (Kind::Empty, anchor),
+            Event::Scalar(text, ScalarStyle::Plain, anchor, _)
+                if matches!(&*text, "" | "~" | "null") =>
+            {
+                (Kind::Empty, anchor)
+            }
             Event::Scalar(text, _, anchor, _) => (Kind::Text(text.into()), anchor),
             Event::SequenceStart(anchor, _) => (Kind::List(self.children(depth)?.into()), anchor),
-            Event::MappingStart(anchor, _) => (Kind::Map(entries(self.children(depth)?)?.into()), anchor),
+            Event::MappingStart(anchor, _) => {
+                (Kind::Map(entries(self.children(depth)?)?.into()), anchor)
+            }
             Event::Alias(anchor) if let Some((node, size)) = self.anchors.get(&anchor) => {
                 self.values += size;
                 return Ok(node.clone());
@@ -153,7 +179,9 @@ impl<'a> Reader<'a> {
         let mut children = Vec::new();
         loop {
             match self.next()? {
-                (Event::SequenceEnd | Event::MappingEnd | Event::StreamEnd, _) => return Ok(children),
+                (Event::SequenceEnd | Event::MappingEnd | Event::StreamEnd, _) => {
+                    return Ok(children);
+                }
                 (event, span) => children.push(self.node(event, span, depth + 1)?),
             }
         }
@@ -171,14 +199,20 @@ fn entries(children: Vec<Node>) -> Result<Vec<(Node, Node)>, Diagnostic> {
         match key.text() {
             Some("<<") => merged.extend(value.items().iter().cloned()),
             Some(_) => entries.push((key, value)),
-            None => return Err(Diagnostic::error(key.span, format!("expected a key, found {}", key.describe()))),
+            None => {
+                return Err(Diagnostic::error(
+                    key.span,
+                    format!("expected a key, found {}", key.describe()),
+                ));
+            }
         }
     }
     for source in merged {
         let Kind::Map(inherited) = &source.kind else {
             return Err(Diagnostic::error(source.span, "`<<` merges keys with values"));
         };
-        let is_new = |(key, _): &&(Node, Node)| entries.iter().all(|(known, _)| known.text() != key.text());
+        let is_new =
+            |(key, _): &&(Node, Node)| entries.iter().all(|(known, _)| known.text() != key.text());
         let new: Vec<_> = inherited.iter().filter(is_new).cloned().collect();
         entries.extend(new);
     }

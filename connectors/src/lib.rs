@@ -11,5 +11,7 @@ pub use connector::{
     Connector, Interaction, InteractionId, Member, Part, Participation, PortRef, Role,
 };
 pub use priority::{ClassId, Cycle, Priorities, Rule, RuleId};
-pub use property::{Alarm, Buchi, Claim, Dating, Edge, Meaning, Monitor, Observation, Property, PropertyId};
+pub use property::{
+    Alarm, Buchi, Claim, Dating, Edge, Meaning, Monitor, Observation, Property, PropertyId,
+};
 pub use system::{Choice, System, Timing};

@@ -53,9 +53,15 @@ impl Times {
 }
 
 /// Adds the platform to a system that has all its other atoms and connectors.
-pub fn assemble(system: &mut System, times: &Times, controller: Option<Controller>) -> Vec<Rule<InteractionId>> {
-    let of_environment = system.interactions.iter_enumerated().filter(|(_, each)| each.role == Role::Environment);
-    let mut order = Order { environment: of_environment.map(|(id, _)| id).collect(), ..Order::default() };
+pub fn assemble(
+    system: &mut System,
+    times: &Times,
+    controller: Option<Controller>,
+) -> Vec<Rule<InteractionId>> {
+    let of_environment =
+        system.interactions.iter_enumerated().filter(|(_, each)| each.role == Role::Environment);
+    let mut order =
+        Order { environment: of_environment.map(|(id, _)| id).collect(), ..Order::default() };
     if let Some(controller) = controller {
         let between = cycle::add(system, times, &controller, &mut order);
         let between = Some(between).filter(|_| controller.preemption == Preemption::BetweenScans);

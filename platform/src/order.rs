@@ -25,8 +25,15 @@ pub struct Order {
 
 impl Order {
     pub fn rules(&self) -> Vec<Rule<InteractionId>> {
-        let Order { atomic, requests, environment, dispatches, optional, start, finish, tick, .. } = self;
-        let rule = |high: &[&[InteractionId]], low: &[&[InteractionId]]| Rule { low: low.concat(), high: high.concat(), guard: Expr::TRUE, span: Span::NOWHERE };
+        let Order {
+            atomic, requests, environment, dispatches, optional, start, finish, tick, ..
+        } = self;
+        let rule = |high: &[&[InteractionId]], low: &[&[InteractionId]]| Rule {
+            low: low.concat(),
+            high: high.concat(),
+            guard: Expr::TRUE,
+            span: Span::NOWHERE,
+        };
         let mut rules = vec![
             rule(&[atomic], &[requests, environment, dispatches, optional, start, finish, tick]),
             rule(&[requests], &[environment, dispatches, optional, start, finish, tick]),

@@ -22,15 +22,22 @@ pub struct Address {
 
 const AREAS: [(char, Area); 3] = [('I', Area::Input), ('Q', Area::Output), ('M', Area::Memory)];
 
-const SIZES: [(char, Scalar); 5] =
-    [('X', Scalar::Bool), ('B', Scalar::U8), ('W', Scalar::U16), ('D', Scalar::U32), ('L', Scalar::U64)];
+const SIZES: [(char, Scalar); 5] = [
+    ('X', Scalar::Bool),
+    ('B', Scalar::U8),
+    ('W', Scalar::U16),
+    ('D', Scalar::U32),
+    ('L', Scalar::U64),
+];
 
 impl Address {
     pub fn parse(text: &str) -> Option<Address> {
         let text = text.to_ascii_uppercase();
         let rest = text.strip_prefix('%')?;
-        let (area, rest) = AREAS.iter().find_map(|&(letter, area)| Some((area, rest.strip_prefix(letter)?)))?;
-        let sized = SIZES.iter().find_map(|&(letter, size)| Some((size, rest.strip_prefix(letter)?)));
+        let (area, rest) =
+            AREAS.iter().find_map(|&(letter, area)| Some((area, rest.strip_prefix(letter)?)))?;
+        let sized =
+            SIZES.iter().find_map(|&(letter, size)| Some((size, rest.strip_prefix(letter)?)));
         let (size, rest) = sized.unwrap_or((Scalar::Bool, rest));
         let position = match rest {
             "*" => Vec::new(),

@@ -5,7 +5,10 @@
 //! leaves its piece becomes a pair of guarded transitions. Where calls are cut, each callee is an
 //! atom of its own behind `call` and `ret` connectors.
 
-use plcbip_components::{Action, Atom, AtomId, Expr, Label, Layer, LocationId, Name, Operation, PortId, Sources, Span, Transition, Type};
+use plcbip_components::{
+    Action, Atom, AtomId, Expr, Label, Layer, LocationId, Name, Operation, PortId, Sources, Span,
+    Transition, Type,
+};
 use plcbip_connectors::{Connector, InteractionId, PortRef, Role, System};
 use rustc_hash::FxHashMap;
 
@@ -58,10 +61,24 @@ pub fn build(system: &mut System, mut graph: Graph, outline: Outline) -> Thread 
     drop_sole_call(&mut graph.nodes);
     let cuts = cuts(&graph.nodes, outline.granularity);
     let [start, finish] = outline.ports;
-    let root = system.add_atom(outline.name.clone(), outline.type_name.clone(), Layer::Software, ["idle"]);
+    let root =
+        system.add_atom(outline.name.clone(), outline.type_name.clone(), Layer::Software, ["idle"]);
     let (steps, resumptions, callees, timers, labels, callers, piece) = Default::default();
     let location = Atom::INITIAL;
-    let mut builder = Builder { system, outline, steps, resumptions, callees, timers, labels, callers, atom: root, location, is_preemptible: false, piece };
+    let mut builder = Builder {
+        system,
+        outline,
+        steps,
+        resumptions,
+        callees,
+        timers,
+        labels,
+        callers,
+        atom: root,
+        location,
+        is_preemptible: false,
+        piece,
+    };
     let start = builder.advance_on(start, None);
     for (node, is_cut) in graph.nodes.into_iter().zip(cuts) {
         builder.node(node, is_cut);
@@ -99,11 +116,20 @@ fn cuts(nodes: &[Node], granularity: Granularity) -> Vec<bool> {
     if !cuts.contains(&true) {
         return cuts;
     }
-    let label_at = |(position, node): (usize, &Node)| if let Node::Label(label) = node { Some((*label, position)) } else { None };
+    let label_at = |(position, node): (usize, &Node)| {
+        if let Node::Label(label) = node { Some((*label, position)) } else { None }
+    };
     let labels: FxHashMap<_, _> = nodes.iter().enumerate().filter_map(label_at).collect();
-    let jump_at = |(position, node): (usize, &Node)| if let Node::Jump(_, label, _) = node { Some((position, *labels.get(label)?)) } else { None };
+    let jump_at = |(position, node): (usize, &Node)| {
+        if let Node::Jump(_, label, _) = node {
+            Some((position, *labels.get(label)?))
+        } else {
+            None
+        }
+    };
     let mut jumps: Vec<_> = nodes.iter().enumerate().filter_map(jump_at).collect();
-    let mut positions: std::collections::BTreeSet<_> = (0..nodes.len()).filter(|position| cuts[*position]).collect();
+    let mut positions: std::collections::BTreeSet<_> =
+        (0..nodes.len()).filter(|position| cuts[*position]).collect();
     loop {
         let before = jumps.len();
         jumps.retain(|&(jump, label)| {
@@ -159,13 +185,26 @@ impl Builder<'_> {
             return port;
         }
         let port = PortRef { atom: self.atom, port: self.system.atoms[self.atom].add_port(name) };
-        let interaction = self.system.add_interaction(Role::Software, Connector::rendezvous(self.system.port_name(port), [port]));
+        let interaction = self.system.add_interaction(
+            Role::Software,
+            Connector::rendezvous(self.system.port_name(port), [port]),
+        );
         if self.is_preemptible { &mut self.resumptions } else { &mut self.steps }.push(interaction);
         port.port
     }
 
-    fn add_step(&mut self, to: LocationId, guard: Expr, action: Action, caption: String, span: Span) {
-        let transition = Transition::new(self.location, self.own_port(), to).when(guard).doing(action).captioned(caption);
+    fn add_step(
+        &mut self,
+        to: LocationId,
+        guard: Expr,
+        action: Action,
+        caption: String,
+        span: Span,
+    ) {
+        let transition = Transition::new(self.location, self.own_port(), to)
+            .when(guard)
+            .doing(action)
+            .captioned(caption);
         self.system.atoms[self.atom].transitions.push(Transition { span, ..transition });
     }
 
@@ -176,7 +215,11 @@ impl Builder<'_> {
             return;
         }
         let to = to.unwrap_or_else(|| self.add_location());
-        let mut spans = action.instructions().iter().map(|each| each.span).filter(|span| *span != Span::NOWHERE);
+        let mut spans = action
+            .instructions()
+            .iter()
+            .map(|each| each.span)
+            .filter(|span| *span != Span::NOWHERE);
         let first = spans.next().unwrap_or(Span::NOWHERE);
         let last = spans.rfind(|span| span.file == first.file).unwrap_or(first);
         self.add_step(to, Expr::TRUE, action, self.caption(first, last), first);
@@ -189,7 +232,10 @@ impl Builder<'_> {
         let line = |span| sources.position(span).map(|position| position.line);
         match (line(first), line(last)) {
             (Some(from), Some(to)) if from != to => format!("lines {from} to {to}"),
-            _ => sources.quote(first).and_then(|text| text.lines().next()).map_or(String::new(), |text| format!("{text:.60}")),
+            _ => sources
+                .quote(first)
+                .and_then(|text| text.lines().next())
+                .map_or(String::new(), |text| format!("{text:.60}")),
         }
     }
 
@@ -231,14 +277,27 @@ impl Builder<'_> {
         self.end_piece(None);
         let path = self.system.atoms[self.atom].name.join(&callee.name);
         let atom = self.callees.get(&path).copied().unwrap_or_else(|| {
-            let atom = self.system.add_atom(path.clone(), callee.type_name.clone(), Layer::Software, ["idle"]);
+            let atom = self.system.add_atom(
+                path.clone(),
+                callee.type_name.clone(),
+                Layer::Software,
+                ["idle"],
+            );
             self.system.atoms[atom].span = callee.span;
             self.timers.extend(callee.is_timer.then_some(atom));
             atom
         });
         self.callees.insert(path, atom);
         // Each place that calls it has its own copy of the code, and so its own ports.
-        let earlier = self.system.atoms[atom].ports.iter().filter(|port| port.name.as_ref().is_some_and(|name| name.as_str().starts_with("call") && !name.as_str().contains('_'))).count();
+        let earlier = self.system.atoms[atom]
+            .ports
+            .iter()
+            .filter(|port| {
+                port.name.as_ref().is_some_and(|name| {
+                    name.as_str().starts_with("call") && !name.as_str().contains('_')
+                })
+            })
+            .count();
         let site = if earlier == 0 { String::new() } else { (earlier + 1).to_string() };
         let calling = self.advance_on(&format!("call{site}_{}", callee.name), None);
         self.callers.push((self.atom, self.location, format!("ret{site}_{}", callee.name)));
@@ -250,7 +309,8 @@ impl Builder<'_> {
     fn leave(&mut self) {
         self.end_piece(None);
         let Some((caller, waiting, port)) = self.callers.pop() else { return };
-        let returning = self.advance_on(port.split('_').next().unwrap_or_default(), Some(Atom::INITIAL));
+        let returning =
+            self.advance_on(port.split('_').next().unwrap_or_default(), Some(Atom::INITIAL));
         (self.atom, self.location) = (caller, waiting);
         let resuming = self.advance_on(&port, None);
         self.connect(resuming, returning);

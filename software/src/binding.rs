@@ -43,7 +43,10 @@ pub enum Value {
     Real(f64, Span),
     /// `nominal` is the type that the language gives it. It differs from that of `expr` where a
     /// short integer was computed in 32 bits, and has not been stored yet.
-    Typed { expr: Expr, nominal: Type },
+    Typed {
+        expr: Expr,
+        nominal: Type,
+    },
 }
 
 impl Binding {
@@ -106,16 +109,19 @@ impl Value {
     pub fn as_integer(&self) -> Option<i128> {
         match self {
             Value::Integer(number, _) => Some(*number),
-            Value::Typed { expr, nominal: Type::Integer(_) | Type::Bits(_) | Type::Enumeration(_) } => {
-                expr.as_constant().map(|word| expr.scalar().number(word))
-            }
+            Value::Typed {
+                expr,
+                nominal: Type::Integer(_) | Type::Bits(_) | Type::Enumeration(_),
+            } => expr.as_constant().map(|word| expr.scalar().number(word)),
             _ => None,
         }
     }
 
     pub fn is_constant(&self) -> bool {
         match self {
-            Value::Typed { expr, .. } => matches!(*expr.kind, ExprKind::Constant(_) | ExprKind::Aggregate(_)),
+            Value::Typed { expr, .. } => {
+                matches!(*expr.kind, ExprKind::Constant(_) | ExprKind::Aggregate(_))
+            }
             _ => true,
         }
     }

@@ -50,6 +50,8 @@ pub struct Checker<'a> {
     project: &'a mut Project,
     /// The POU whose code this is.
     pou: Option<(PouId, Arc<Interface>)>,
+    /// The action of that POU, unless this is its body.
+    action: Option<usize>,
     /// The first that has a name decides.
     scopes: &'a [&'a Namespace],
     /// Hides all else: bound variables, and IL's current result.
@@ -70,6 +72,7 @@ impl<'a> Checker<'a> {
     pub(crate) fn of_declarations(project: &'a mut Project) -> Self {
         Checker {
             pou: None,
+            action: None,
             scopes: &[],
             overlay: Namespace::default(),
             permits: Permits { globals: true, ..Permits::default() },
@@ -88,7 +91,11 @@ impl<'a> Checker<'a> {
         Checker { pou: Some((pou, interface)), ..Checker::of_declarations(project) }
     }
 
-    pub fn of_scenario(project: &'a mut Project, scopes: &'a [&'a Namespace], permits: Permits) -> Self {
+    pub fn of_scenario(
+        project: &'a mut Project,
+        scopes: &'a [&'a Namespace],
+        permits: Permits,
+    ) -> Self {
         let (conventions, mentions) = (Conventions::of_scenarios(), Some(Vec::new()));
         Checker { scopes, permits, conventions, mentions, ..Checker::of_declarations(project) }
     }
@@ -109,7 +116,12 @@ impl<'a> Checker<'a> {
     }
 
     /// Runs `check` with `name` standing for `binding`.
-    fn with_binding<T>(&mut self, name: &Name, binding: Binding, check: impl FnOnce(&mut Self) -> T) -> T {
+    fn with_binding<T>(
+        &mut self,
+        name: &Name,
+        binding: Binding,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let hidden = self.overlay.insert(name.clone(), binding);
         let result = check(self);
         match hidden {

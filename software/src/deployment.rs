@@ -64,7 +64,11 @@ impl Deployment {
         namespace.extend(bare_names(self.programs()));
         for program in self.programs().chain(handlers.iter().copied()) {
             let value = namespace.get(&program.name.name).cloned();
-            let group = Group { type_name: program.type_name.clone(), members: program.variables.clone(), value };
+            let group = Group {
+                type_name: program.type_name.clone(),
+                members: program.variables.clone(),
+                value,
+            };
             namespace.insert(program.name.name.clone(), Binding::Group(Arc::new(group)));
         }
         namespace
@@ -75,14 +79,23 @@ impl Deployment {
         let is_qualified = self.programs().count() > 1;
         let of_program = |program: &Program| -> Vec<Pin> {
             let prefix = if is_qualified { program.name.name.clone() } else { Name::default() };
-            program.pins.iter().map(|pin| Pin { name: prefix.join(&pin.name), ..pin.clone() }).collect()
+            program
+                .pins
+                .iter()
+                .map(|pin| Pin { name: prefix.join(&pin.name), ..pin.clone() })
+                .collect()
         };
         let mut pins: Vec<Pin> = self.programs().flat_map(of_program).collect();
         for (id, global) in project.globals.iter_enumerated() {
             let place = Place::new(Root::Global(id), global.datum.ty.clone());
             match global.address.as_ref().filter(|_| !global.is_constant) {
                 Some(_) if pins.iter().any(|pin| pin.place.root == place.root) => {}
-                Some(Address { area, .. }) => pins.push(Pin { name: global.name.clone(), area: *area, place, span: Span::NOWHERE }),
+                Some(Address { area, .. }) => pins.push(Pin {
+                    name: global.name.clone(),
+                    area: *area,
+                    place,
+                    span: Span::NOWHERE,
+                }),
                 None => open_addresses(project, &global.name, &place, &mut pins),
             }
         }
@@ -93,23 +106,43 @@ impl Deployment {
 
 /// Finds the variables `AT %I*` and `AT %Q*` of all function blocks inside `place`.
 fn open_addresses(project: &Project, name: &Name, place: &Place, pins: &mut Vec<Pin>) {
-    let within = |step: Step, ty: &Type| Place { steps: [&place.steps[..], &[step]].concat(), ty: ty.clone(), ..place.clone() };
+    let within = |step: Step, ty: &Type| Place {
+        steps: [&place.steps[..], &[step]].concat(),
+        ty: ty.clone(),
+        ..place.clone()
+    };
     match &place.ty {
         Type::Record(record) => {
             let pou = project.find_pou(&record.name).map(|pou| project.pou_syntax(pou));
             for field in &record.fields {
-                let inner = within(Step::Field { name: field.name.clone(), offset: field.offset }, &field.ty);
-                let mut located = pou.iter().flat_map(|pou| &pou.variables).filter(|variable| variable.address.is_some());
+                let inner = within(
+                    Step::Field { name: field.name.clone(), offset: field.offset },
+                    &field.ty,
+                );
+                let mut located = pou
+                    .iter()
+                    .flat_map(|pou| &pou.variables)
+                    .filter(|variable| variable.address.is_some());
                 let declared = located.find(|variable| variable.name.name == field.name);
-                match declared.and_then(|variable| Some((Address::parse(variable.address.as_ref()?.name.as_str())?, variable.name.span))) {
-                    Some((Address { area, .. }, span)) => pins.push(Pin { name: name.join(&field.name), area, place: inner, span }),
+                match declared.and_then(|variable| {
+                    Some((
+                        Address::parse(variable.address.as_ref()?.name.as_str())?,
+                        variable.name.span,
+                    ))
+                }) {
+                    Some((Address { area, .. }, span)) => {
+                        pins.push(Pin { name: name.join(&field.name), area, place: inner, span })
+                    }
                     None => open_addresses(project, &name.join(&field.name), &inner, pins),
                 }
             }
         }
         Type::Array(array) if array.element.scalar().is_none() => {
             for position in 0..array.count() {
-                let (name, offset) = (format!("{name}{}", array.subscript(position)).into(), position * array.element.size());
+                let (name, offset) = (
+                    format!("{name}{}", array.subscript(position)).into(),
+                    position * array.element.size(),
+                );
                 let inner = within(Step::Field { name: Name::default(), offset }, &array.element);
                 open_addresses(project, &name, &inner, pins);
             }
@@ -122,10 +155,16 @@ fn bare_names<'a>(programs: impl Iterator<Item = &'a Program>) -> Namespace {
     let mut names = Namespace::default();
     for program in programs {
         for (name, binding) in &program.variables {
-            let root = |binding: &Binding| if let Binding::Place(place) = binding { Some(place.root) } else { None };
+            let root = |binding: &Binding| {
+                if let Binding::Place(place) = binding { Some(place.root) } else { None }
+            };
             let is_another = names.get(name).is_some_and(|known| root(known) != root(binding));
-            let reason = || format!("several programs have `{name}`: write `{}.{name}`", program.name.name);
-            names.insert(name.clone(), if is_another { Binding::Refused(reason().into()) } else { binding.clone() });
+            let reason =
+                || format!("several programs have `{name}`: write `{}.{name}`", program.name.name);
+            names.insert(
+                name.clone(),
+                if is_another { Binding::Refused(reason().into()) } else { binding.clone() },
+            );
         }
     }
     names
@@ -134,42 +173,78 @@ fn bare_names<'a>(programs: impl Iterator<Item = &'a Program>) -> Namespace {
 impl Project {
     /// Runs `main`, else the CONFIGURATION, else the only PROGRAM that is no handler. `at` is where
     /// the scenario lists its sources.
-    pub fn deploy(&mut self, main: Option<&Ident>, handlers: &[Name], at: Span) -> Checked<Deployment> {
+    pub fn deploy(
+        &mut self,
+        main: Option<&Ident>,
+        handlers: &[Name],
+        at: Span,
+    ) -> Checked<Deployment> {
         self.check_located_globals();
-        let named = |each: &&syntax::Configuration| main.is_none_or(|main| main.name == each.name.name);
-        let mut configurations = self.configurations.iter().filter(named).filter(|each| !each.programs.is_empty() || !each.errors.is_empty());
+        let named =
+            |each: &&syntax::Configuration| main.is_none_or(|main| main.name == each.name.name);
+        let mut configurations = self
+            .configurations
+            .iter()
+            .filter(named)
+            .filter(|each| !each.programs.is_empty() || !each.errors.is_empty());
         match (configurations.next().cloned(), configurations.next()) {
             (Some(_), Some(second)) => {
-                return Err(Diagnostic::error(second.name.span, "there is more than one CONFIGURATION").hint("choose one with `main`"));
+                return Err(Diagnostic::error(
+                    second.name.span,
+                    "there is more than one CONFIGURATION",
+                )
+                .hint("choose one with `main`"));
             }
             (Some(only), None) => return self.configure(&only),
             (None, _) => {}
         }
         let name = main.cloned().map_or_else(|| self.only_program(handlers, at), Ok)?;
         let program = self.sole_program(&name)?;
-        let task = Task { name: name.clone(), interval: None, single: None, priority: 0, programs: vec![program] };
-        Ok(Deployment { name: task.programs[0].type_name.clone(), tasks: vec![task], is_configured: false })
+        let task = Task {
+            name: name.clone(),
+            interval: None,
+            single: None,
+            priority: 0,
+            programs: vec![program],
+        };
+        Ok(Deployment {
+            name: task.programs[0].type_name.clone(),
+            tasks: vec![task],
+            is_configured: false,
+        })
     }
 
     fn only_program(&self, handlers: &[Name], at: Span) -> Checked<Ident> {
         let of_kind = |kind| -> Vec<&Ident> {
             let pous = self.own_pous().map(|pou| self.pou_syntax(pou));
-            pous.filter(|pou| pou.kind == kind && !handlers.contains(&pou.name.name)).map(|pou| &pou.name).collect()
+            pous.filter(|pou| pou.kind == kind && !handlers.contains(&pou.name.name))
+                .map(|pou| &pou.name)
+                .collect()
         };
         let programs = of_kind(PouKind::Program);
-        let candidates = if programs.is_empty() { of_kind(PouKind::FunctionBlock) } else { programs };
-        let names: Vec<_> = candidates.iter().take(8).map(|name| format!("`{}`", name.name)).collect();
+        let candidates =
+            if programs.is_empty() { of_kind(PouKind::FunctionBlock) } else { programs };
+        let names: Vec<_> =
+            candidates.iter().take(8).map(|name| format!("`{}`", name.name)).collect();
         match candidates[..] {
             [only] => Ok(only.clone()),
             [] => Err(Diagnostic::error(at, "the sources have no PROGRAM to run")),
-            _ => Err(Diagnostic::error(at, format!("it is not clear what to run: {}", names.join(", "))).hint("choose one with `software.main`")),
+            _ => Err(Diagnostic::error(
+                at,
+                format!("it is not clear what to run: {}", names.join(", ")),
+            )
+            .hint("choose one with `software.main`")),
         }
     }
 
     fn runnable(&self, name: &Ident) -> Checked<PouId> {
         match self.find_pou(&name.name) {
             Some(pou) if self.pou_syntax(pou).kind != PouKind::Function => Ok(pou),
-            _ => Err(Diagnostic::error(name.span, format!("there is no PROGRAM or FUNCTION_BLOCK `{}`", name.name)).suggest(name.name.as_str(), self.type_names().filter(|known| **known != name.name))),
+            _ => Err(Diagnostic::error(
+                name.span,
+                format!("there is no PROGRAM or FUNCTION_BLOCK `{}`", name.name),
+            )
+            .suggest(name.name.as_str(), self.type_names().filter(|known| **known != name.name))),
         }
     }
 
@@ -182,17 +257,35 @@ impl Project {
 
     fn configure(&mut self, configuration: &syntax::Configuration) -> Checked<Deployment> {
         self.diagnostics.extend(configuration.errors.iter().cloned());
-        let mut tasks = configuration.tasks.iter().map(|task| self.task(task)).collect::<Checked<Vec<_>>>()?;
+        let mut tasks =
+            configuration.tasks.iter().map(|task| self.task(task)).collect::<Checked<Vec<_>>>()?;
         let background = Ident::new("background", configuration.name.span);
-        tasks.push(Task { name: background, interval: None, single: None, priority: i128::MAX, programs: Vec::new() });
+        tasks.push(Task {
+            name: background,
+            interval: None,
+            single: None,
+            priority: i128::MAX,
+            programs: Vec::new(),
+        });
         for (position, declared) in configuration.programs.iter().enumerate() {
-            if configuration.programs[..position].iter().any(|earlier| earlier.name.name == declared.name.name) {
+            if configuration.programs[..position]
+                .iter()
+                .any(|earlier| earlier.name.name == declared.name.name)
+            {
                 return Err(crate::project::declared_twice(&declared.name));
             }
-            let task = declared.task.as_ref().map_or(Ok(tasks.len() - 1), |task| task_named(&tasks, task))?;
+            let task = declared
+                .task
+                .as_ref()
+                .map_or(Ok(tasks.len() - 1), |task| task_named(&tasks, task))?;
             let pou = self.runnable(&declared.pou)?;
             let instance = self.add_instance(declared.name.name.clone(), pou, declared.pou.span)?;
-            tasks[task].programs.push(self.program(&declared.name, pou, instance, declared.arguments.clone())?);
+            tasks[task].programs.push(self.program(
+                &declared.name,
+                pou,
+                instance,
+                declared.arguments.clone(),
+            )?);
         }
         tasks.retain(|task| !task.programs.is_empty());
         tasks.sort_by_key(|task| task.priority);
@@ -205,38 +298,72 @@ impl Project {
 
     fn task(&mut self, task: &syntax::Task) -> Checked<Task> {
         let mut checker = Checker::of_declarations(self);
-        let interval = task.interval.as_ref().map(|interval| checker.constant_duration(interval)).transpose()?;
-        let priority = task.priority.as_ref().map_or(Ok(0), |priority| checker.constant_integer(priority))?;
+        let interval = task
+            .interval
+            .as_ref()
+            .map(|interval| checker.constant_duration(interval))
+            .transpose()?;
+        let priority =
+            task.priority.as_ref().map_or(Ok(0), |priority| checker.constant_integer(priority))?;
         let interval = interval.filter(|interval| *interval > Time::ZERO);
         if interval.is_some() && task.single.is_some() {
-            return Err(Diagnostic::error(task.name.span, "tasks with both `SINGLE` and `INTERVAL` are not supported"));
+            return Err(Diagnostic::error(
+                task.name.span,
+                "tasks with both `SINGLE` and `INTERVAL` are not supported",
+            ));
         }
-        Ok(Task { name: task.name.clone(), interval, single: task.single.clone(), priority, programs: Vec::new() })
+        Ok(Task {
+            name: task.name.clone(),
+            interval,
+            single: task.single.clone(),
+            priority,
+            programs: Vec::new(),
+        })
     }
 
-    fn program(&mut self, name: &Ident, pou: PouId, instance: GlobalId, mut arguments: Vec<Argument>) -> Checked<Program> {
+    fn program(
+        &mut self,
+        name: &Ident,
+        pou: PouId,
+        instance: GlobalId,
+        mut arguments: Vec<Argument>,
+    ) -> Checked<Program> {
         let interface = self.interface(pou, name.span)?;
         let whole = Place::new(Root::Global(instance), interface.instance.ty.clone());
         let mut own = Namespace::from_iter([(Name::from("__instance"), Binding::Place(whole))]);
         let (mut variables, mut pins) = (Namespace::default(), Vec::new());
         for variable in &interface.variables {
             let ident = Ident::new(variable.name.clone(), variable.span);
-            let is_connected = arguments.iter().any(|each| matches!(each, Argument::Input(known, _) if known.name == variable.name));
+            let is_connected = arguments.iter().any(
+                |each| matches!(each, Argument::Input(known, _) if known.name == variable.name),
+            );
             let place = match variable.storage {
                 Storage::Call => continue,
                 Storage::Reference if is_connected => continue,
                 // Nobody passes it a variable, so it gets one of its own.
                 Storage::Reference => {
-                    let global = Global { name: name.name.join(&variable.name), datum: variable.datum.clone(), is_constant: false, address: None };
-                    let place = Place::new(Root::Global(self.globals.push(global)), variable.datum.ty.clone());
+                    let global = Global {
+                        name: name.name.join(&variable.name),
+                        datum: variable.datum.clone(),
+                        is_constant: false,
+                        address: None,
+                    };
+                    let place = Place::new(
+                        Root::Global(self.globals.push(global)),
+                        variable.datum.ty.clone(),
+                    );
                     let alias = Ident::new(format!("__{}", variable.name), variable.span);
                     own.insert(alias.name.clone(), Binding::Place(place.clone()));
                     arguments.push(Argument::Input(ident, alias.to_expr()));
                     place
                 }
                 Storage::Field(_) | Storage::Global(_) => {
-                    let path = Ident::new("__instance", variable.span).to_expr().member(variable.name.clone());
-                    match Checker::of_scenario(self, &[&own], Permits::default()).binding(&path, None)? {
+                    let path = Ident::new("__instance", variable.span)
+                        .to_expr()
+                        .member(variable.name.clone());
+                    match Checker::of_scenario(self, &[&own], Permits::default())
+                        .binding(&path, None)?
+                    {
                         Binding::Place(place) => place,
                         _ => continue,
                     }
@@ -248,19 +375,33 @@ impl Project {
                 (None, Section::Output) => Some(Area::Output),
                 _ => None,
             };
-            pins.extend(area.map(|area| Pin { name: variable.name.clone(), area, place: place.clone(), span: variable.span }));
+            pins.extend(area.map(|area| Pin {
+                name: variable.name.clone(),
+                area,
+                place: place.clone(),
+                span: variable.span,
+            }));
             variables.insert(variable.name.clone(), Binding::Place(place));
         }
         let scopes = [&own];
-        let mut checker = Checker::of_scenario(self, &scopes, Permits { globals: true, ..Permits::default() });
-        let call = syntax::Call { callee: Ident::new("__instance", name.span).to_expr(), arguments };
+        let mut checker =
+            Checker::of_scenario(self, &scopes, Permits { globals: true, ..Permits::default() });
+        let call =
+            syntax::Call { callee: Ident::new("__instance", name.span).to_expr(), arguments };
         let statements = checker.call_statements(&call, name.span)?;
-        Ok(Program { name: name.clone(), type_name: interface.name.clone(), call: checker.into_code(statements), variables, pins })
+        Ok(Program {
+            name: name.clone(),
+            type_name: interface.name.clone(),
+            call: checker.into_code(statements),
+            variables,
+            pins,
+        })
     }
 }
 
 fn task_named(tasks: &[Task], name: &Ident) -> Checked<usize> {
     tasks.iter().position(|task| task.name.name == name.name).ok_or_else(|| {
-        Diagnostic::error(name.span, format!("there is no task `{}`", name.name)).suggest(name.name.as_str(), tasks.iter().map(|task| &task.name.name))
+        Diagnostic::error(name.span, format!("there is no task `{}`", name.name))
+            .suggest(name.name.as_str(), tasks.iter().map(|task| &task.name.name))
     })
 }

@@ -38,7 +38,9 @@ pub struct Callee {
 
 impl Graph {
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
-        self.nodes.iter().filter_map(|node| if let Node::Do(operation, _) = node { Some(operation) } else { None })
+        self.nodes.iter().filter_map(|node| {
+            if let Node::Do(operation, _) = node { Some(operation) } else { None }
+        })
     }
 }
 

@@ -22,6 +22,7 @@ pub mod parse;
 pub mod preemption;
 pub mod profile;
 pub mod project;
+mod recursion;
 pub mod syntax;
 pub mod typed;
 

@@ -5,8 +5,10 @@ use plcbip_components::{Excerpt, Scalar, Sources, Type};
 use crate::parse;
 use crate::syntax::Unit;
 
-const FILES: [(&str, &str); 2] =
-    [("timers.st", include_str!("../lib/timers.st")), ("logic.st", include_str!("../lib/logic.st"))];
+const FILES: [(&str, &str); 2] = [
+    ("timers.st", include_str!("../lib/timers.st")),
+    ("logic.st", include_str!("../lib/logic.st")),
+];
 
 const COUNTERS: &str = include_str!("../lib/counters.st");
 
@@ -19,7 +21,8 @@ const INPUT_ALIASES: [(&str, &str); 5] =
 
 pub fn read(sources: &mut Sources) -> Unit {
     let plain_counters = counters(Scalar::I16, "");
-    let typed = COUNTER_TYPES.map(|scalar| counters(scalar, &format!("_{}", Type::Integer(scalar))));
+    let typed =
+        COUNTER_TYPES.map(|scalar| counters(scalar, &format!("_{}", Type::Integer(scalar))));
     let all_counters = plain_counters + &typed.concat();
     let mut unit = Unit::default();
     for (name, text) in FILES.into_iter().chain([("counters.st", all_counters.as_str())]) {

@@ -11,14 +11,19 @@ mod storage;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use plcbip_components::{self as flat, Action, AlarmId, AtomId, Diagnostic, Label, Name, Operation, Slot, Span, Time, Type, Word};
+use plcbip_components::{
+    self as flat, Action, AlarmId, AtomId, Diagnostic, Label, Name, Operation, Slot, Span, Time,
+    Type, Word,
+};
 use plcbip_connectors::{Dating, Meaning, PropertyId, System};
 use rustc_hash::FxHashMap;
 
 use crate::check::Checked;
 use crate::graph::{Graph, Node, assemble};
 use crate::project::Project;
-use crate::typed::{Code, Expr, Interface, LabelId, LocalId, PouId, Routine, Statement, TemporaryId};
+use crate::typed::{
+    Code, Expr, Interface, LabelId, LocalId, PouId, Routine, Statement, TemporaryId,
+};
 
 /// How many nodes one thread may have, once its calls are expanded.
 const NODE_LIMIT: usize = 10_000_000;
@@ -41,7 +46,13 @@ pub struct Context {
 /// The memory of a monitor, which `prev` and `held` read.
 pub trait History {
     fn previous(&mut self, system: &mut System, value: flat::Expr, ty: &Type) -> flat::Expr;
-    fn held(&mut self, system: &mut System, condition: flat::Expr, duration: flat::Expr, span: Span) -> Checked<flat::Expr>;
+    fn held(
+        &mut self,
+        system: &mut System,
+        condition: flat::Expr,
+        duration: flat::Expr,
+        span: Span,
+    ) -> Checked<flat::Expr>;
 }
 
 /// Lowers the code of one thread. Errors go to the project's diagnostics.
@@ -142,13 +153,16 @@ impl<'a> Lowering<'a> {
     pub fn pure(&mut self, expr: &Expr) -> Checked<flat::Expr> {
         match self.apart(|lowering| lowering.value(expr)) {
             (value, nodes) if nodes.is_empty() => Ok(value),
-            _ => Err(Diagnostic::error(expr.span, "a call of a FUNCTION cannot stand here").hint("work it out in an action, and keep it in a variable")),
+            _ => Err(Diagnostic::error(expr.span, "a call of a FUNCTION cannot stand here")
+                .hint("work it out in an action, and keep it in a variable")),
         }
     }
 
     pub fn finish(mut self) -> Graph {
         self.place(self.end);
-        let reset = self.passes.map(|slot| Node::Do(Operation::Assign(slot.into(), flat::Expr::Constant(0)), Span::NOWHERE));
+        let reset = self.passes.map(|slot| {
+            Node::Do(Operation::Assign(slot.into(), flat::Expr::Constant(0)), Span::NOWHERE)
+        });
         self.nodes.splice(0..0, reset);
         Graph { nodes: self.nodes }
     }
@@ -156,8 +170,11 @@ impl<'a> Lowering<'a> {
     /// An action that clears its temporaries, so that they never tell two states apart.
     pub fn finish_action(mut self) -> Action {
         let scratch = std::mem::take(&mut self.scratch);
-        let slots = scratch.into_iter().flat_map(|(first, size)| (0..size as usize).map(move |offset| first + offset));
-        let clearing: Vec<_> = slots.map(|slot| Node::Do(self.set(slot.into(), 0), Span::NOWHERE)).collect();
+        let slots = scratch
+            .into_iter()
+            .flat_map(|(first, size)| (0..size as usize).map(move |offset| first + offset));
+        let clearing: Vec<_> =
+            slots.map(|slot| Node::Do(self.set(slot.into(), 0), Span::NOWHERE)).collect();
         assemble(self.finish().nodes.into_iter().chain(clearing))
     }
 

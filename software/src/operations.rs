@@ -50,7 +50,10 @@ pub fn convert(value: Expr, from: &Type, to: &Type, scale: Scale) -> Expr {
         (Type::Time(kind), _) => {
             let working = if target.is_float() { Scalar::F64 } else { Scalar::I64 };
             let unit = Expr::Constant(working.of_number(scale.unit(*kind).into()));
-            value.convert(source, working).binary(Binary::Divide, working, unit).convert(working, target)
+            value
+                .convert(source, working)
+                .binary(Binary::Divide, working, unit)
+                .convert(working, target)
         }
         (_, Type::Time(kind)) => {
             scale_time(Binary::Multiply, Expr::time(Time(scale.unit(*kind))), value, source)
@@ -59,7 +62,11 @@ pub fn convert(value: Expr, from: &Type, to: &Type, scale: Scale) -> Expr {
         (Type::Real(_), _) => {
             let whole = if scale.truncates { value } else { value.unary(Unary::Round, source) };
             let has_floor = scale.negative_reals_convert_to_zero && !target.is_signed();
-            let whole = if has_floor { whole.binary(Binary::Max, source, Expr::Constant(0)) } else { whole };
+            let whole = if has_floor {
+                whole.binary(Binary::Max, source, Expr::Constant(0))
+            } else {
+                whole
+            };
             whole.convert(source, target)
         }
         _ => value.convert(source, target),
@@ -93,7 +100,8 @@ fn scale_time(operator: Binary, time: Expr, number: Expr, scalar: Scalar) -> Exp
 
 /// The time since midnight, also of an instant before 1970.
 fn time_of_day(instant: Expr) -> Expr {
-    let with_day = |value: Expr, operator| value.binary(operator, Scalar::I64, Expr::time(Time::DAY));
+    let with_day =
+        |value: Expr, operator| value.binary(operator, Scalar::I64, Expr::time(Time::DAY));
     with_day(with_day(with_day(instant, Binary::Modulo), Binary::Add), Binary::Modulo)
 }
 
@@ -104,5 +112,6 @@ fn machine_type(ty: &Type) -> Scalar {
 /// Whether a conversion counts as an overflow if the value does not fit. One from or to a bit
 /// string only reads the same bits in another way.
 pub fn can_overflow(from: &Type, to: &Type) -> bool {
-    matches!(from, Type::Integer(_) | Type::Subrange(_) | Type::Real(_)) && matches!(to, Type::Integer(_))
+    matches!(from, Type::Integer(_) | Type::Subrange(_) | Type::Real(_))
+        && matches!(to, Type::Integer(_))
 }

@@ -77,7 +77,10 @@ pub fn action(excerpt: &Excerpt) -> (Vec<Statement>, Vec<Diagnostic>) {
     (statements, parser.errors)
 }
 
-fn whole<'a, T>(excerpt: &'a Excerpt, read: impl FnOnce(&mut Parser<'a>) -> Parsed<T>) -> Parsed<T> {
+fn whole<'a, T>(
+    excerpt: &'a Excerpt,
+    read: impl FnOnce(&mut Parser<'a>) -> Parsed<T>,
+) -> Parsed<T> {
     let mut parser = Parser::new(excerpt, Dialect::Scenario);
     let value = read(&mut parser)?;
     parser.expect_end()?;

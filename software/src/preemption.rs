@@ -3,7 +3,9 @@
 //! Each such access becomes an instruction of its own, with a [`Node::Preempt`] before it. So
 //! `n := n + 1` is a read and then a write, as it is on the processor.
 
-use plcbip_components::{AlarmId, Binary, Expr, Operation, Place, Scalar, Slot, Span, Type, types::Dimension};
+use plcbip_components::{
+    AlarmId, Binary, Expr, Operation, Place, Scalar, Slot, Span, Type, types::Dimension,
+};
 use plcbip_connectors::{Dating, Meaning, PropertyId, System};
 use rustc_hash::FxHashMap;
 
@@ -32,11 +34,17 @@ struct Splitter<'a> {
 
 /// Marks the points of `main` at which a handler can run. With `race`, a write of the main program
 /// violates that property if a handler has written the variable since the program read it.
-pub fn split(system: &mut System, main: &mut Graph, handlers: &mut [Graph], race: Option<PropertyId>) {
+pub fn split(
+    system: &mut System,
+    main: &mut Graph,
+    handlers: &mut [Graph],
+    race: Option<PropertyId>,
+) {
     let slots = system.memory.cells.len();
     let (main_use, handler_use) = (uses([&*main], slots), uses(&*handlers, slots));
     let (knowledge, nodes) = Default::default();
-    let mut splitter = Splitter { system, main: main_use, handlers: handler_use, race, knowledge, nodes };
+    let mut splitter =
+        Splitter { system, main: main_use, handlers: handler_use, race, knowledge, nodes };
     std::mem::take(&mut main.nodes).into_iter().for_each(|node| splitter.main_node(node));
     for slot in (0..slots).map(Slot::new) {
         if let Some(known) = splitter.knowledge_of(&slot.into()) {
@@ -58,7 +66,9 @@ fn uses<'a>(graphs: impl IntoIterator<Item = &'a Graph>, slots: usize) -> Vec<Us
                 operation.for_each_read(&mut |slot| uses[slot.index()].is_read = true);
                 operation.for_each_write(&mut |slot| uses[slot.index()].is_written = true);
             }
-            Node::Jump(condition, ..) => condition.for_each_read(&mut |slot| uses[slot.index()].is_read = true),
+            Node::Jump(condition, ..) => {
+                condition.for_each_read(&mut |slot| uses[slot.index()].is_read = true)
+            }
             _ => {}
         }
     }
@@ -67,13 +77,17 @@ fn uses<'a>(graphs: impl IntoIterator<Item = &'a Graph>, slots: usize) -> Vec<Us
 
 fn any_slot(place: &Place, size: u32, test: impl Fn(usize) -> bool) -> bool {
     let mut found = false;
-    place.for_each_slot(&mut |first| found |= (first.index()..first.index() + size as usize).any(&test));
+    place.for_each_slot(&mut |first| {
+        found |= (first.index()..first.index() + size as usize).any(&test)
+    });
     found
 }
 
 /// A copy as one assignment for each slot.
 fn moves(to: Place, from: Place, size: u32) -> impl Iterator<Item = Operation> {
-    (0..size).map(move |offset| Operation::Assign(to.clone().offset(offset), Expr::Load(from.clone().offset(offset))))
+    (0..size).map(move |offset| {
+        Operation::Assign(to.clone().offset(offset), Expr::Load(from.clone().offset(offset)))
+    })
 }
 
 impl Splitter<'_> {
@@ -82,26 +96,38 @@ impl Splitter<'_> {
     }
 
     fn handlers_use(&self, place: &Place, size: u32) -> bool {
-        any_slot(place, size, |slot| self.handlers.get(slot).is_some_and(|used| used.is_read || used.is_written))
+        any_slot(place, size, |slot| {
+            self.handlers.get(slot).is_some_and(|used| used.is_read || used.is_written)
+        })
     }
 
     /// Where the main program's knowledge of `place` is kept, if races on it are checked.
     fn knowledge_of(&mut self, place: &Place) -> Option<Place> {
         self.race?;
-        let is_contested = |slot: usize| [&self.main, &self.handlers].iter().all(|uses| uses.get(slot).is_some_and(|used| used.is_written));
+        let is_contested = |slot: usize| {
+            [&self.main, &self.handlers]
+                .iter()
+                .all(|uses| uses.get(slot).is_some_and(|used| used.is_written))
+        };
         if !any_slot(place, 1, is_contested) {
             return None;
         }
         let variable = self.system.memory.variable_at(place.slot).clone();
         let ty = Type::array(vec![Dimension { low: 0, count: variable.ty.size() }], Type::BYTE)?;
-        let declare = || self.system.memory.declare(variable.name.join("__knowledge"), ty, &[], None);
+        let declare =
+            || self.system.memory.declare(variable.name.join("__knowledge"), ty, &[], None);
         let first = *self.knowledge.entry(variable.slot).or_insert_with(declare);
-        Some(Place { slot: first + (place.slot.index() - variable.slot.index()), indices: place.indices.clone() })
+        Some(Place {
+            slot: first + (place.slot.index() - variable.slot.index()),
+            indices: place.indices.clone(),
+        })
     }
 
     fn main_node(&mut self, node: Node) {
         match node {
-            Node::Do(Operation::Copy { to, from, size }, span) if self.handlers_use(&to, size) || self.handlers_write(&from, size) => {
+            Node::Do(Operation::Copy { to, from, size }, span)
+                if self.handlers_use(&to, size) || self.handlers_write(&from, size) =>
+            {
                 let (to, from) = (self.pinned(to, span), self.pinned(from, span));
                 moves(to, from, size).for_each(|each| self.main_node(Node::Do(each, span)));
             }
@@ -159,7 +185,8 @@ impl Splitter<'_> {
 
     fn race_alarm(&mut self, place: &Place, span: Span) -> Option<AlarmId> {
         let (name, _) = self.system.memory.describe(place.slot);
-        let message = format!("a handler wrote `{name}` after the program read it, and that write is lost");
+        let message =
+            format!("a handler wrote `{name}` after the program read it, and that write is lost");
         Some(self.system.add_alarm(Meaning::Violation(self.race?), message, span, Dating::Scan))
     }
 
@@ -173,14 +200,19 @@ impl Splitter<'_> {
 
     fn handler_node(&mut self, node: Node) {
         let (written, size, span) = match &node {
-            Node::Do(Operation::Assign(to, _) | Operation::Restart(_, to), span) => (to.clone(), 1, *span),
+            Node::Do(Operation::Assign(to, _) | Operation::Restart(_, to), span) => {
+                (to.clone(), 1, *span)
+            }
             Node::Do(Operation::Copy { to, size, .. }, span) => (to.clone(), *size, *span),
             _ => return self.nodes.push(node),
         };
         for offset in 0..size {
             if let Some(known) = self.knowledge_of(&written.clone().offset(offset)) {
                 let is_unread = Expr::Load(known.clone()).binary(Binary::Equal, Scalar::U8, UNREAD);
-                self.nodes.push(Node::Do(Operation::Assign(known, is_unread.select(UNREAD, STALE)), span));
+                self.nodes.push(Node::Do(
+                    Operation::Assign(known, is_unread.select(UNREAD, STALE)),
+                    span,
+                ));
             }
         }
         self.nodes.push(node);

@@ -13,8 +13,9 @@ use crate::address::Address;
 use crate::check::{Checked, Checker};
 use crate::library;
 use crate::profile::{Conventions, Options};
+use crate::recursion::CallSite;
 use crate::syntax::{self, Ident, Section, TypeKind, Unit};
-use crate::typed::{Code, Datum, Global, GlobalId, Interface, PouId, Routine};
+use crate::typed::{Code, Datum, Global, GlobalId, Interface, PouId};
 
 pub struct Project {
     pub options: Options,
@@ -26,6 +27,7 @@ pub struct Project {
     pub(crate) pous: IndexVec<PouId, PouEntry>,
     /// Where each global that some code uses has been laid out.
     pub slots: FxHashMap<GlobalId, Slot>,
+    pub(crate) calls: Vec<CallSite>,
     pou_names: FxHashMap<Name, PouId>,
     types: Table<syntax::TypeDeclaration, Datum>,
     declared_globals: Table<syntax::Variable, GlobalId>,
@@ -66,6 +68,7 @@ impl Project {
             configurations: Vec::new(),
             pous: IndexVec::new(),
             slots: FxHashMap::default(),
+            calls: Vec::new(),
             pou_names: FxHashMap::default(),
             types: Table::default(),
             declared_globals: Table::default(),
@@ -122,11 +125,19 @@ impl Project {
         }
         self.pou_names.insert(name.name, id);
         let (interface, code) = (Lazy::Pending, Lazy::Pending);
-        self.pous.push(PouEntry { syntax: Arc::new(pou), is_standard, instance: None, interface, code });
+        self.pous.push(PouEntry {
+            syntax: Arc::new(pou),
+            is_standard,
+            instance: None,
+            interface,
+            code,
+        });
     }
 
     fn note_address(&mut self, variable: &syntax::Variable, owner: Option<PouId>) {
-        if let Some(address) = variable.address.as_ref().and_then(|at| Address::parse(at.name.as_str())) {
+        if let Some(address) =
+            variable.address.as_ref().and_then(|at| Address::parse(at.name.as_str()))
+        {
             self.first_at.entry(address).or_insert((variable.name.name.clone(), owner));
         }
     }
@@ -161,11 +172,6 @@ impl Project {
         &self.pous[pou].syntax
     }
 
-    pub(crate) fn routine_name(&self, routine: Routine) -> Name {
-        let pou = self.pou_syntax(routine.pou);
-        routine.action.map_or(pou.name.name.clone(), |action| pou.name.name.join(&pou.actions[action].name.name))
-    }
-
     /// The POUs of the user's sources.
     pub fn own_pous(&self) -> impl Iterator<Item = PouId> {
         self.pous.iter_enumerated().filter(|(_, entry)| !entry.is_standard).map(|(id, _)| id)
@@ -174,27 +180,35 @@ impl Project {
     /// `at` is the place that needs it.
     pub fn interface(&mut self, pou: PouId, at: Span) -> Checked<Arc<Interface>> {
         let name = Ident::new(self.pous[pou].syntax.name.name.clone(), at);
-        self.once(&name, |project| &mut project.pous[pou].interface, |project| {
-            Checker::of_declarations(project).interface(pou).map(Arc::new)
-        })
+        self.once(
+            &name,
+            |project| &mut project.pous[pou].interface,
+            |project| Checker::of_declarations(project).interface(pou).map(Arc::new),
+        )
     }
 
     /// Errors in statements go to [`Project::diagnostics`], and those statements are left out.
     pub fn code(&mut self, pou: PouId, at: Span) -> Checked<Arc<Code>> {
         let name = Ident::new(self.pous[pou].syntax.name.name.clone(), at);
-        self.once(&name, |project| &mut project.pous[pou].code, |project| {
-            let interface = project.interface(pou, at)?;
-            Ok(Arc::new(Checker::of_pou(project, pou, interface).pou_code()))
-        })
+        self.once(
+            &name,
+            |project| &mut project.pous[pou].code,
+            |project| {
+                let interface = project.interface(pou, at)?;
+                Ok(Arc::new(Checker::of_pou(project, pou, interface).pou_code()))
+            },
+        )
     }
 
     /// A type of the sources, or the instance of a function block.
     pub(crate) fn named_type(&mut self, name: &Ident) -> Option<Checked<Datum>> {
         if let Some((index, _, (declaration, _))) = self.types.get_full(&name.name) {
             let declaration = declaration.clone();
-            return Some(self.once(name, |project| &mut project.types[index].1, |project| {
-                Checker::of_declarations(project).type_declaration(&declaration)
-            }));
+            return Some(self.once(
+                name,
+                |project| &mut project.types[index].1,
+                |project| Checker::of_declarations(project).type_declaration(&declaration),
+            ));
         }
         let pou = self.find_pou(&name.name)?;
         let is_function = self.pous[pou].syntax.kind == syntax::PouKind::Function;
@@ -208,15 +222,19 @@ impl Project {
     pub(crate) fn global(&mut self, name: &Ident) -> Option<Checked<GlobalId>> {
         let (index, _, (variable, _)) = self.declared_globals.get_full(&name.name)?;
         let variable = variable.clone();
-        Some(self.once(name, |project| &mut project.declared_globals[index].1, |project| {
-            Checker::of_declarations(project).global(&variable)
-        }))
+        Some(self.once(
+            name,
+            |project| &mut project.declared_globals[index].1,
+            |project| Checker::of_declarations(project).global(&variable),
+        ))
     }
 
     /// The variable at a direct address. It has the type of the first declaration there.
     pub(crate) fn at_address(&mut self, address: &Address, span: Span) -> Checked<GlobalId> {
         match self.first_at.get(address).cloned() {
-            Some((_, Some(pou))) if !self.located.contains_key(address) => drop(self.interface(pou, span)?),
+            Some((_, Some(pou))) if !self.located.contains_key(address) => {
+                drop(self.interface(pou, span)?)
+            }
             Some((name, None)) => drop(self.global(&Ident::new(name, span)).transpose()?),
             _ => {}
         }
@@ -225,12 +243,16 @@ impl Project {
             None => Datum::default_of(address.ty()),
         };
         let name = address.to_string().into();
-        self.add_global(Global { name, datum, is_constant: false, address: Some(address.clone()) }, span)
+        self.add_global(
+            Global { name, datum, is_constant: false, address: Some(address.clone()) },
+            span,
+        )
     }
 
     /// Variables at one address are one variable, and so must agree.
     pub(crate) fn add_global(&mut self, global: Global, span: Span) -> Checked<GlobalId> {
-        let Some(address) = global.address.clone().filter(|address| !address.position.is_empty()) else {
+        let Some(address) = global.address.clone().filter(|address| !address.position.is_empty())
+        else {
             return Ok(self.globals.push(global));
         };
         let Some(&known) = self.located.get(&address) else {
@@ -240,9 +262,11 @@ impl Project {
         let first = &mut self.globals[known];
         let is_set = |datum: &Datum| datum.words.iter().any(|word| *word != 0);
         let (kept, new) = (&mut first.datum, global.datum);
-        let is_same_type = kept.ty == new.ty || kept.ty.scalar().is_some_and(|s| Some(s) == new.ty.scalar());
+        let is_same_type =
+            kept.ty == new.ty || kept.ty.scalar().is_some_and(|s| Some(s) == new.ty.scalar());
         if !is_same_type || (is_set(kept) && is_set(&new) && kept.words != new.words) {
-            let message = format!("`{}` is at {address} too, with another type or initial value", first.name);
+            let message =
+                format!("`{}` is at {address} too, with another type or initial value", first.name);
             return Err(Diagnostic::error(span, message));
         }
         if is_set(&new) {
@@ -281,7 +305,8 @@ impl Project {
 
     /// Checks the globals that have an address, since a model's inputs are among them.
     pub(crate) fn check_located_globals(&mut self) {
-        let located = self.declared_globals.values().filter(|(variable, _)| variable.address.is_some());
+        let located =
+            self.declared_globals.values().filter(|(variable, _)| variable.address.is_some());
         for name in located.map(|(variable, _)| variable.name.clone()).collect::<Vec<_>>() {
             // One that is wrong is reported where it is used.
             let _ = self.global(&name);
@@ -306,6 +331,7 @@ impl Project {
             self.diagnostics.keep(result);
         }
         self.diagnostics.extend(self.configurations.iter().flat_map(|each| each.errors.clone()));
+        self.diagnostics.extend(self.recursive_calls());
         std::mem::replace(&mut self.diagnostics, in_use)
     }
 }
@@ -313,7 +339,9 @@ impl Project {
 /// A name that is declared twice is an error wherever it is used.
 fn enter<S, T>(table: &mut Table<S, T>, name: &Ident, syntax: S) {
     let entry = table.entry(name.name.clone());
-    entry.and_modify(|known| known.1 = Lazy::Done(Err(declared_twice(name)))).or_insert((Arc::new(syntax), Lazy::Pending));
+    entry
+        .and_modify(|known| known.1 = Lazy::Done(Err(declared_twice(name))))
+        .or_insert((Arc::new(syntax), Lazy::Pending));
 }
 
 pub(crate) fn declared_twice(name: &Ident) -> Diagnostic {

@@ -41,7 +41,10 @@ pub enum TypeKind {
     Named(Name),
     String(Option<Expr>),
     Subrange(Ident, Bounds),
-    Enumeration { base: Option<Ident>, values: Vec<(Ident, Option<Expr>)> },
+    Enumeration {
+        base: Option<Ident>,
+        values: Vec<(Ident, Option<Expr>)>,
+    },
     Array(Vec<Bounds>, Box<TypeSpec>),
     Structure(Vec<Variable>),
     /// Could not be read, or is not supported. It is an error only where it is used.
@@ -268,7 +271,11 @@ pub enum Argument {
     Positional(Expr),
     Input(Ident, Expr),
     /// `Q => target`, or `NOT Q => target`.
-    Output { name: Ident, is_negated: bool, target: Expr },
+    Output {
+        name: Ident,
+        is_negated: bool,
+        target: Expr,
+    },
 }
 
 impl Ident {
@@ -316,7 +323,10 @@ impl Statement {
     }
 
     pub fn when(condition: Expr, then: Vec<Statement>) -> Statement {
-        Statement { span: condition.span, kind: StatementKind::If(vec![(condition, then)], Vec::new()) }
+        Statement {
+            span: condition.span,
+            kind: StatementKind::If(vec![(condition, then)], Vec::new()),
+        }
     }
 }
 

@@ -7,7 +7,9 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use plcbip_components::types::Dimension;
-use plcbip_components::{self as flat, Binary, Diagnostic, Name, Scalar, Slot, Span, Type, Unary, Word};
+use plcbip_components::{
+    self as flat, Binary, Diagnostic, Name, Scalar, Slot, Span, Type, Unary, Word,
+};
 
 use crate::address::Address;
 use crate::operations::Scale;
@@ -291,7 +293,10 @@ impl Expr {
     pub fn contains(&self, test: &mut dyn FnMut(&Expr) -> bool) -> bool {
         test(self)
             || match &*self.kind {
-                ExprKind::Constant(_) | ExprKind::Aggregate(_) | ExprKind::Period | ExprKind::Flat(_) => false,
+                ExprKind::Constant(_)
+                | ExprKind::Aggregate(_)
+                | ExprKind::Period
+                | ExprKind::Flat(_) => false,
                 ExprKind::Load(place) | ExprKind::Age(place) => {
                     place.indices().any(|index| index.contains(test))
                 }
@@ -300,9 +305,9 @@ impl Expr {
                 | ExprKind::Within(operand, ..)
                 | ExprKind::After(_, operand)
                 | ExprKind::Previous(operand) => operand.contains(test),
-                ExprKind::Binary(_, left, right) | ExprKind::Choose(left, right) | ExprKind::Held(left, right) => {
-                    left.contains(test) || right.contains(test)
-                }
+                ExprKind::Binary(_, left, right)
+                | ExprKind::Choose(left, right)
+                | ExprKind::Held(left, right) => left.contains(test) || right.contains(test),
                 ExprKind::Select(condition, then, otherwise) => {
                     [condition, then, otherwise].iter().any(|operand| operand.contains(test))
                 }
@@ -317,6 +322,9 @@ impl Expr {
 
 impl Statement {
     pub fn when(condition: Expr, then: Vec<Statement>, otherwise: Vec<Statement>) -> Statement {
-        Statement { span: condition.span, kind: StatementKind::If(vec![(condition, then)], otherwise) }
+        Statement {
+            span: condition.span,
+            kind: StatementKind::If(vec![(condition, then)], otherwise),
+        }
     }
 }

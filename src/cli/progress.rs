@@ -24,11 +24,11 @@ impl Bar {
         if self.0.elapsed() < PATIENCE {
             return;
         }
-        self.0.set_position((progress.fraction * LENGTH as f64) as u64);
         self.0.set_message(match progress.scans {
             0 => format!("{} steps", progress.steps),
             scans => format!("{scans} scans"),
         });
+        self.0.set_position((progress.fraction * LENGTH as f64) as u64);
     }
 
     pub fn clear(&self) {

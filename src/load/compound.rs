@@ -79,9 +79,18 @@ impl Plant {
 
     /// A rule about an inner connector is one about the interactions that it is a part of.
     pub fn rules(&mut self) -> Vec<Rule<InteractionId>> {
-        let interactions = |drafts: &[usize]| drafts.iter().flat_map(|draft| &self.drafts[*draft].interactions).copied().collect();
+        let interactions = |drafts: &[usize]| {
+            drafts.iter().flat_map(|draft| &self.drafts[*draft].interactions).copied().collect()
+        };
         let rules = std::mem::take(&mut self.rules).into_iter();
-        rules.map(|rule| Rule { low: interactions(&rule.low), high: interactions(&rule.high), guard: rule.guard, span: rule.span }).collect()
+        rules
+            .map(|rule| Rule {
+                low: interactions(&rule.low),
+                high: interactions(&rule.high),
+                guard: rule.guard,
+                span: rule.span,
+            })
+            .collect()
     }
 }
 
@@ -105,17 +114,27 @@ impl Loader {
     fn collect_types(&mut self, plant: &mut Plant, root: &Node, folder: &Path, is_standard: bool) {
         for (key, node) in self.entries(root.get("types")) {
             let Some(name) = self.ident(key) else { continue };
-            let entry = |name: &Ident| TypeEntry { name: name.clone(), node: node.clone(), is_standard, definition: None };
+            let entry = |name: &Ident| TypeEntry {
+                name: name.clone(),
+                node: node.clone(),
+                is_standard,
+                definition: None,
+            };
             if is_standard {
                 plant.types.insert(Name::from("std").join(&name.name), entry(&name));
             }
             if !plant.types.contains_key(&name.name) {
                 plant.types.insert(name.name.clone(), entry(&name));
             } else if !is_standard {
-                self.report(Diagnostic::error(name.span, format!("the type `{}` is declared twice", name.name)));
+                self.report(Diagnostic::error(
+                    name.span,
+                    format!("the type `{}` is declared twice", name.name),
+                ));
             }
         }
-        for item in root.get("import").map_or(&[][..], Node::items).iter().filter(|item| !item.is("std")) {
+        for item in
+            root.get("import").map_or(&[][..], Node::items).iter().filter(|item| !item.is("std"))
+        {
             self.import(plant, item, folder);
         }
     }
@@ -144,7 +163,10 @@ impl Loader {
 
     fn definition(&mut self, plant: &mut Plant, name: &Ident) -> Option<Rc<Definition>> {
         let Some(entry) = plant.types.get_mut(&name.name) else {
-            let error = Diagnostic::error(name.span, format!("there is no type of component `{}`", name.name));
+            let error = Diagnostic::error(
+                name.span,
+                format!("there is no type of component `{}`", name.name),
+            );
             return self.keep(Err(error.suggest(name.name.as_str(), plant.types.keys())));
         };
         let node = &entry.node;
@@ -162,15 +184,30 @@ impl Loader {
     }
 
     fn compound_type(&mut self, node: &Node) -> Compound {
-        let components = self.entries(node.get("components")).into_iter().filter_map(|(key, value)| self.component_entry(key, value)).collect();
-        let exports = self.entries(node.get("exports")).into_iter().filter_map(|(key, value)| self.ident(key).zip(self.expression(value))).collect();
+        let components = self
+            .entries(node.get("components"))
+            .into_iter()
+            .filter_map(|(key, value)| self.component_entry(key, value))
+            .collect();
+        let exports = self
+            .entries(node.get("exports"))
+            .into_iter()
+            .filter_map(|(key, value)| self.ident(key).zip(self.expression(value)))
+            .collect();
         Compound { components, glue: self.glue(node), exports }
     }
 
     fn component_entry(&mut self, key: &Node, node: &Node) -> Option<Component> {
-        let mut component = Component { name: self.ident(key)?, type_name: None, count: None, arguments: Vec::new() };
-        let type_node = if node.text().is_some() { Some(node) } else { self.required(node, "type") };
-        component.type_name = type_node.and_then(|node| Some(Ident::new(self.text(node)?, node.span)));
+        let mut component = Component {
+            name: self.ident(key)?,
+            type_name: None,
+            count: None,
+            arguments: Vec::new(),
+        };
+        let type_node =
+            if node.text().is_some() { Some(node) } else { self.required(node, "type") };
+        component.type_name =
+            type_node.and_then(|node| Some(Ident::new(self.text(node)?, node.span)));
         for (key, value) in self.entries(Some(node).filter(|node| node.is_map())) {
             if key.is("count") {
                 component.count = self.expression(value);
@@ -189,7 +226,8 @@ impl Loader {
                 Some(Initializer::Array(entries.collect::<Option<_>>()?, node.span))
             }
             yaml::Kind::Map(entries) => {
-                let fields = entries.iter().map(|(key, value)| self.ident(key).zip(self.argument(value)));
+                let fields =
+                    entries.iter().map(|(key, value)| self.ident(key).zip(self.argument(value)));
                 Some(Initializer::Structure(fields.collect::<Option<_>>()?, node.span))
             }
             _ => self.parse(node, parse::initializer),
@@ -197,11 +235,21 @@ impl Loader {
     }
 
     /// Instantiates the inside of a compound. `members` holds its parameters.
-    fn compound(&mut self, plant: &mut Plant, path: &Name, compound: &Compound, mut members: Namespace) -> Namespace {
+    fn compound(
+        &mut self,
+        plant: &mut Plant,
+        path: &Name,
+        compound: &Compound,
+        mut members: Namespace,
+    ) -> Namespace {
         let parameters = members.clone();
         for component in &compound.components {
             let binding = self.component(plant, path, component, &parameters);
-            self.add_member(&mut members, &component.name, binding.unwrap_or_else(|| self.broken()));
+            self.add_member(
+                &mut members,
+                &component.name,
+                binding.unwrap_or_else(|| self.broken()),
+            );
         }
         let scope = Rc::new(members.clone());
         self.add_glue(plant, path, &compound.glue, &scope);
@@ -217,51 +265,104 @@ impl Loader {
         members
     }
 
-    fn component(&mut self, plant: &mut Plant, outer: &Name, component: &Component, scope: &Namespace) -> Option<Binding> {
+    fn component(
+        &mut self,
+        plant: &mut Plant,
+        outer: &Name,
+        component: &Component,
+        scope: &Namespace,
+    ) -> Option<Binding> {
         let path = outer.join(&component.name.name);
-        let Some(count) = &component.count else { return self.instance(plant, &path, component, &[scope]) };
+        let Some(count) = &component.count else {
+            return self.instance(plant, &path, component, &[scope]);
+        };
         let number = self.check(&[scope], |checker| checker.constant_integer(count))?;
         if !(0..=COUNT_LIMIT as i128).contains(&number) {
-            return self.refuse(count.span, format!("a family has 0 to {COUNT_LIMIT} members, not {number}"));
+            return self.refuse(
+                count.span,
+                format!("a family has 0 to {COUNT_LIMIT} members, not {number}"),
+            );
         }
         let member = |index| {
-            let own = Namespace::from_iter([("index".into(), Binding::Value(Value::Integer(index, Span::NOWHERE)))]);
+            let own = Namespace::from_iter([(
+                "index".into(),
+                Binding::Value(Value::Integer(index, Span::NOWHERE)),
+            )]);
             self.instance(plant, &format!("{path}[{index}]").into(), component, &[&own, scope])
         };
         (0..number).map(member).collect::<Option<_>>().map(Binding::Family)
     }
 
-    fn instance(&mut self, plant: &mut Plant, path: &Name, component: &Component, scopes: &[&Namespace]) -> Option<Binding> {
+    fn instance(
+        &mut self,
+        plant: &mut Plant,
+        path: &Name,
+        component: &Component,
+        scopes: &[&Namespace],
+    ) -> Option<Binding> {
         let type_name = component.type_name.as_ref()?;
         let definition = self.definition(plant, type_name)?;
         plant.instances += 1;
         if plant.instances > COUNT_LIMIT {
-            return self.refuse(type_name.span, format!("the model has more than {COUNT_LIMIT} components"));
+            return self.refuse(
+                type_name.span,
+                format!("the model has more than {COUNT_LIMIT} components"),
+            );
         }
-        let parameters = self.parameters(type_name, &definition.parameters, &component.arguments, scopes);
+        let parameters =
+            self.parameters(type_name, &definition.parameters, &component.arguments, scopes);
         match &definition.body {
             Body::Atom(ty) => Some(self.atom(plant, path, type_name, ty, parameters)),
-            Body::Compound(_) if plant.enclosing.contains(&type_name.name) => self.refuse(type_name.span, format!("`{}` contains itself", type_name.name)),
+            Body::Compound(_) if plant.enclosing.contains(&type_name.name) => {
+                self.refuse(type_name.span, format!("`{}` contains itself", type_name.name))
+            }
             Body::Compound(compound) => {
                 plant.enclosing.push(type_name.name.clone());
                 let members = self.compound(plant, path, compound, parameters);
                 plant.enclosing.pop();
-                Some(Binding::Group(Arc::new(Group { type_name: type_name.name.clone(), members, value: None })))
+                Some(Binding::Group(Arc::new(Group {
+                    type_name: type_name.name.clone(),
+                    members,
+                    value: None,
+                })))
             }
         }
     }
 
-    fn parameters(&mut self, owner: &Ident, declared: &[Declaration], arguments: &[(Ident, Initializer)], scopes: &[&Namespace]) -> Namespace {
-        for (name, _) in arguments.iter().filter(|(name, _)| declared.iter().all(|known| known.name.name != name.name)) {
-            let known = declared.iter().map(|known| known.name.name.as_str()).chain(["type", "count"]);
-            self.report(Diagnostic::error(name.span, format!("`{}` has no parameter `{}`", owner.name, name.name)).suggest(name.name.as_str(), known));
+    fn parameters(
+        &mut self,
+        owner: &Ident,
+        declared: &[Declaration],
+        arguments: &[(Ident, Initializer)],
+        scopes: &[&Namespace],
+    ) -> Namespace {
+        for (name, _) in arguments
+            .iter()
+            .filter(|(name, _)| declared.iter().all(|known| known.name.name != name.name))
+        {
+            let known =
+                declared.iter().map(|known| known.name.name.as_str()).chain(["type", "count"]);
+            self.report(
+                Diagnostic::error(
+                    name.span,
+                    format!("`{}` has no parameter `{}`", owner.name, name.name),
+                )
+                .suggest(name.name.as_str(), known),
+            );
         }
         let mut parameters = Namespace::default();
         for Declaration { name, declared } in declared {
-            let given = arguments.iter().find(|(known, _)| known.name == name.name).map(|(_, value)| value);
-            let datum = declared.as_ref().and_then(|(ty, default)| self.check(&[&parameters], |checker| checker.datum(ty, default.as_ref())));
-            let datum = datum.and_then(|datum| self.check(scopes, |checker| checker.initialized(datum, given)));
-            let binding = datum.map_or_else(|| self.broken(), |datum| Binding::Value(datum.to_expr(name.span).into()));
+            let given =
+                arguments.iter().find(|(known, _)| known.name == name.name).map(|(_, value)| value);
+            let datum = declared.as_ref().and_then(|(ty, default)| {
+                self.check(&[&parameters], |checker| checker.datum(ty, default.as_ref()))
+            });
+            let datum = datum
+                .and_then(|datum| self.check(scopes, |checker| checker.initialized(datum, given)));
+            let binding = datum.map_or_else(
+                || self.broken(),
+                |datum| Binding::Value(datum.to_expr(name.span).into()),
+            );
             parameters.insert(name.name.clone(), binding);
         }
         parameters
@@ -269,14 +370,24 @@ impl Loader {
 
     /// Reads the types that nothing uses, and checks those whose parameters all have defaults.
     pub(super) fn check_unused_types(&mut self, plant: &mut Plant) {
-        let unused = plant.types.values().filter(|entry| !entry.is_standard && entry.definition.is_none());
+        let unused =
+            plant.types.values().filter(|entry| !entry.is_standard && entry.definition.is_none());
         let unused: Vec<_> = unused.map(|entry| entry.name.clone()).collect();
         let system = std::mem::take(&mut self.system);
         let slots = std::mem::take(&mut self.project.slots);
         for name in unused {
-            let has_default = |parameter: &Declaration| matches!(parameter.declared, Some((_, Some(_))));
-            if self.definition(plant, &name).is_some_and(|definition| definition.parameters.iter().all(has_default)) {
-                let component = Component { name: name.clone(), type_name: Some(name.clone()), count: None, arguments: Vec::new() };
+            let has_default =
+                |parameter: &Declaration| matches!(parameter.declared, Some((_, Some(_))));
+            if self
+                .definition(plant, &name)
+                .is_some_and(|definition| definition.parameters.iter().all(has_default))
+            {
+                let component = Component {
+                    name: name.clone(),
+                    type_name: Some(name.clone()),
+                    count: None,
+                    arguments: Vec::new(),
+                };
                 plant.drafts.clear();
                 self.instance(plant, &format!("<{}>", name.name).into(), &component, &[]);
                 self.add_interactions(plant);

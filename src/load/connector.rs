@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use plcbip_components::{Action, Diagnostic, Expr, Name, Slot, Span};
-use plcbip_connectors::{Connector, InteractionId, Member, Part, Participation, PortRef, Role, Rule};
+use plcbip_connectors::{
+    Connector, InteractionId, Member, Part, Participation, PortRef, Role, Rule,
+};
 use plcbip_software::check::{Mention, Permits};
 use plcbip_software::syntax::{self, Binder, Ident};
 use plcbip_software::typed::{self, Root};
@@ -88,18 +90,34 @@ struct Built {
 
 impl Loader {
     pub(super) fn glue(&mut self, node: &Node) -> Glue {
-        let connectors = self.entries(node.get("connectors")).into_iter().filter_map(|(key, value)| self.connector_entry(key, value).map(Rc::new)).collect();
-        let priorities = node.get("priorities").map_or(&[][..], Node::items).iter().filter_map(|item| self.priority_entry(item)).collect();
+        let connectors = self
+            .entries(node.get("connectors"))
+            .into_iter()
+            .filter_map(|(key, value)| self.connector_entry(key, value).map(Rc::new))
+            .collect();
+        let priorities = node
+            .get("priorities")
+            .map_or(&[][..], Node::items)
+            .iter()
+            .filter_map(|item| self.priority_entry(item))
+            .collect();
         Glue { connectors, priorities }
     }
 
     fn ranges(&mut self, node: &Node) -> Option<Vec<Binder>> {
-        node.get("for").map_or(&[][..], Node::items).iter().map(|item| self.parse(item, parse::binder)).collect()
+        node.get("for")
+            .map_or(&[][..], Node::items)
+            .iter()
+            .map(|item| self.parse(item, parse::binder))
+            .collect()
     }
 
     fn clause(&mut self, node: &Node) -> Clause {
         let guard = node.get("when").and_then(|node| self.expression(node));
-        Clause { guard, action: node.get("do").map(|node| self.statements(node)).unwrap_or_default() }
+        Clause {
+            guard,
+            action: node.get("do").map(|node| self.statements(node)).unwrap_or_default(),
+        }
     }
 
     fn connector_entry(&mut self, key: &Node, node: &Node) -> Option<ConnectorEntry> {
@@ -113,33 +131,61 @@ impl Loader {
                 members.extend(self.member_entries(broadcast.get("to"), Participation::Receiver));
                 members
             }
-            _ => return self.refuse(key.span, "a connector is either a `rendezvous` or a `broadcast`"),
+            _ => {
+                return self
+                    .refuse(key.span, "a connector is either a `rendezvous` or a `broadcast`");
+            }
         };
-        Some(ConnectorEntry { name: self.ident(key)?, ranges: self.ranges(node)?, members, clause: self.clause(node) })
+        Some(ConnectorEntry {
+            name: self.ident(key)?,
+            ranges: self.ranges(node)?,
+            members,
+            clause: self.clause(node),
+        })
     }
 
-    fn member_entries(&mut self, list: Option<&Node>, participation: Participation) -> Vec<MemberEntry> {
+    fn member_entries(
+        &mut self,
+        list: Option<&Node>,
+        participation: Participation,
+    ) -> Vec<MemberEntry> {
         let mut entry = |node: &Node| {
             let mut port = node;
             if node.is_map() {
                 self.check_keys(node, &["for", "port", "when", "do"]);
                 port = self.required(node, "port")?;
             }
-            Some(MemberEntry { participation, ranges: self.ranges(node)?, path: self.expression(port)?, clause: self.clause(node) })
+            Some(MemberEntry {
+                participation,
+                ranges: self.ranges(node)?,
+                path: self.expression(port)?,
+                clause: self.clause(node),
+            })
         };
         list.map_or(&[][..], Node::items).iter().filter_map(&mut entry).collect()
     }
 
     fn priority_entry(&mut self, node: &Node) -> Option<PriorityEntry> {
         self.check_keys(node, &["for", "low", "high", "when"]);
-        let mut side = |key| self.required(node, key)?.items().iter().map(|item| self.expression(item)).collect::<Option<Vec<_>>>();
+        let mut side = |key| {
+            self.required(node, key)?
+                .items()
+                .iter()
+                .map(|item| self.expression(item))
+                .collect::<Option<Vec<_>>>()
+        };
         let (low, high) = (side("low")?, side("high")?);
         let guard = node.get("when").and_then(|node| self.expression(node));
         Some(PriorityEntry { ranges: self.ranges(node)?, low, high, guard, span: node.span })
     }
 
     /// Each combination of the values of `ranges`, added to `bound`. A range may depend on earlier ones.
-    fn combinations(&mut self, ranges: &[Binder], bound: &Namespace, scope: &Namespace) -> Vec<Namespace> {
+    fn combinations(
+        &mut self,
+        ranges: &[Binder],
+        bound: &Namespace,
+        scope: &Namespace,
+    ) -> Vec<Namespace> {
         let mut combinations = vec![bound.clone()];
         for binder in ranges {
             let mut longer = Vec::new();
@@ -147,10 +193,18 @@ impl Loader {
                 let values = self.check(&[&earlier, scope], |checker| checker.binder_range(binder));
                 for value in values.into_iter().flatten() {
                     if longer.len() == COUNT_LIMIT {
-                        return self.refuse(binder.name.span, format!("this has more than {COUNT_LIMIT} values")).unwrap_or_default();
+                        return self
+                            .refuse(
+                                binder.name.span,
+                                format!("this has more than {COUNT_LIMIT} values"),
+                            )
+                            .unwrap_or_default();
                     }
                     let mut combination = earlier.clone();
-                    combination.insert(binder.name.name.clone(), Binding::Value(Value::Integer(value, binder.name.span)));
+                    combination.insert(
+                        binder.name.name.clone(),
+                        Binding::Value(Value::Integer(value, binder.name.span)),
+                    );
                     longer.push(combination);
                 }
             }
@@ -160,16 +214,42 @@ impl Loader {
     }
 
     /// Adds the connectors and priorities of one instance of a compound.
-    pub(super) fn add_glue(&mut self, plant: &mut Plant, compound: &Name, glue: &Glue, scope: &Rc<Namespace>) {
+    pub(super) fn add_glue(
+        &mut self,
+        plant: &mut Plant,
+        compound: &Name,
+        glue: &Glue,
+        scope: &Rc<Namespace>,
+    ) {
         for entry in &glue.connectors {
             let (family, first) = (compound.join(&entry.name.name), plant.drafts.len());
             for bound in self.combinations(&entry.ranges, &Namespace::default(), scope) {
-                let number = |binding: &Binding| if let Binding::Value(Value::Integer(number, _)) = binding { Some(number.to_string()) } else { None };
+                let number = |binding: &Binding| {
+                    if let Binding::Value(Value::Integer(number, _)) = binding {
+                        Some(number.to_string())
+                    } else {
+                        None
+                    }
+                };
                 let numbers: Vec<_> = bound.values().filter_map(number).collect();
-                let name = if numbers.is_empty() { family.clone() } else { format!("{family}[{}]", numbers.join(",")).into() };
+                let name = if numbers.is_empty() {
+                    family.clone()
+                } else {
+                    format!("{family}[{}]", numbers.join(",")).into()
+                };
                 plant.ends.insert(name.clone(), End::Connector(plant.drafts.len()));
                 let (entry, compound, scope) = (entry.clone(), compound.clone(), scope.clone());
-                plant.drafts.push(Draft { name, entry, compound, scope, bound, is_inner: false, is_started: false, built: None, interactions: Vec::new() });
+                plant.drafts.push(Draft {
+                    name,
+                    entry,
+                    compound,
+                    scope,
+                    bound,
+                    is_inner: false,
+                    is_started: false,
+                    built: None,
+                    interactions: Vec::new(),
+                });
             }
             plant.families.insert(family, (first..plant.drafts.len()).collect());
         }
@@ -181,37 +261,61 @@ impl Loader {
         }
     }
 
-    fn rule(&mut self, plant: &Plant, compound: &Name, entry: &PriorityEntry, scopes: &[&Namespace]) -> Option<Rule<usize>> {
+    fn rule(
+        &mut self,
+        plant: &Plant,
+        compound: &Name,
+        entry: &PriorityEntry,
+        scopes: &[&Namespace],
+    ) -> Option<Rule<usize>> {
         let mut side = |paths: &[syntax::Expr]| {
             let drafts = |path| {
                 let name = self.full_path(compound, scopes, path)?;
                 match (plant.families.get(&name), plant.ends.get(&name)) {
                     (Some(family), _) => Some(family.clone()),
                     (_, Some(End::Connector(draft))) => Some(vec![*draft]),
-                    _ => self.keep(Err(Diagnostic::error(path.span, format!("there is no connector `{name}`")).suggest(name.as_str(), plant.families.keys()))),
+                    _ => self.keep(Err(Diagnostic::error(
+                        path.span,
+                        format!("there is no connector `{name}`"),
+                    )
+                    .suggest(name.as_str(), plant.families.keys()))),
                 }
             };
             paths.iter().map(drafts).collect::<Option<Vec<_>>>().map(|lists| lists.concat())
         };
         let (low, high) = (side(&entry.low), side(&entry.high));
-        let guard = entry.guard.as_ref().map_or(Some(Expr::TRUE), |guard| self.connector_guard(plant, scopes, guard).map(|(guard, _)| guard));
+        let guard = entry.guard.as_ref().map_or(Some(Expr::TRUE), |guard| {
+            self.connector_guard(plant, scopes, guard).map(|(guard, _)| guard)
+        });
         Some(Rule { low: low?, high: high?, guard: guard?, span: entry.span })
     }
 
     /// A path inside a compound, with its indices worked out.
-    fn full_path(&mut self, compound: &Name, scopes: &[&Namespace], path: &syntax::Expr) -> Option<Name> {
+    fn full_path(
+        &mut self,
+        compound: &Name,
+        scopes: &[&Namespace],
+        path: &syntax::Expr,
+    ) -> Option<Name> {
         let spelling = self.check(scopes, |checker| checker.spelling(path))?;
         Some(compound.join(spelling.replace("][", ",")))
     }
 
     /// The port or connector that a path names. A connector fires only through what names it.
-    pub(super) fn end(&mut self, plant: &mut Plant, compound: &Name, scopes: &[&Namespace], path: &syntax::Expr) -> Option<End> {
+    pub(super) fn end(
+        &mut self,
+        plant: &mut Plant,
+        compound: &Name,
+        scopes: &[&Namespace],
+        path: &syntax::Expr,
+    ) -> Option<End> {
         let name = self.full_path(compound, scopes, path)?;
         let Some(end) = plant.ends.get(&name) else {
             if let syntax::ExprKind::Member(owner, _) = &*path.kind {
                 self.check(scopes, |checker| checker.binding(owner, None))?;
             }
-            let error = Diagnostic::error(path.span, format!("there is no port or connector `{name}`"));
+            let error =
+                Diagnostic::error(path.span, format!("there is no port or connector `{name}`"));
             let mut known: Vec<_> = plant.ends.keys().map(Name::as_str).take(10_000).collect();
             known.sort_unstable();
             return self.keep(Err(error.suggest(name.as_str(), known)));
@@ -227,12 +331,23 @@ impl Loader {
         for draft in 0..plant.drafts.len() {
             self.build(plant, draft);
         }
-        let lone_steps: FxHashSet<_> = self.system.interactions.iter().map(|each| each.connector.name.clone()).collect();
+        let lone_steps: FxHashSet<_> =
+            self.system.interactions.iter().map(|each| each.connector.name.clone()).collect();
         for draft in 0..plant.drafts.len() {
             let outermost = &mut plant.drafts[draft];
-            let Some(Built { part: Part::Connector(connector), drafts, .. }) = outermost.built.take_if(|_| !outermost.is_inner) else { continue };
+            let Some(Built { part: Part::Connector(connector), drafts, .. }) =
+                outermost.built.take_if(|_| !outermost.is_inner)
+            else {
+                continue;
+            };
             if lone_steps.contains(&connector.name) {
-                self.report(Diagnostic::error(connector.span, format!("`{}` names a component too", connector.name)).hint("a trace could not tell their steps apart"));
+                self.report(
+                    Diagnostic::error(
+                        connector.span,
+                        format!("`{}` names a component too", connector.name),
+                    )
+                    .hint("a trace could not tell their steps apart"),
+                );
             }
             let id = self.system.add_interaction(Role::Environment, *connector);
             drafts.into_iter().for_each(|inner| plant.drafts[inner].interactions.push(id));
@@ -247,7 +362,8 @@ impl Loader {
 
     fn connector(&mut self, plant: &mut Plant, draft: usize) -> Option<Built> {
         let Draft { name, entry, compound, scope, bound, .. } = &plant.drafts[draft];
-        let (name, entry, compound, scope, bound) = (name.clone(), entry.clone(), compound.clone(), scope.clone(), bound.clone());
+        let (name, entry, compound, scope, bound) =
+            (name.clone(), entry.clone(), compound.clone(), scope.clone(), bound.clone());
         let (mut parts, mut is_whole) = (Vec::new(), true);
         for member in &entry.members {
             for bound in self.combinations(&member.ranges, &bound, &scope) {
@@ -256,32 +372,64 @@ impl Loader {
                 parts.extend(built.map(|built| (member, bound, built)));
             }
         }
-        let triggers = parts.iter().filter(|(member, ..)| member.participation == Participation::Trigger).count();
-        let is_certain = |member: &MemberEntry| member.participation == Participation::Required || (member.participation == Participation::Trigger && triggers == 1);
+        let triggers = parts
+            .iter()
+            .filter(|(member, ..)| member.participation == Participation::Trigger)
+            .count();
+        let is_certain = |member: &MemberEntry| {
+            member.participation == Participation::Required
+                || (member.participation == Participation::Trigger && triggers == 1)
+        };
         if !is_whole || (triggers == 0 && !parts.iter().any(|(member, ..)| is_certain(member))) {
-            return is_whole.then(|| self.refuse(entry.name.span, "this connector has no port that could start it")).flatten();
+            return is_whole
+                .then(|| {
+                    self.refuse(entry.name.span, "this connector has no port that could start it")
+                })
+                .flatten();
         }
-        let exports: Vec<_> = parts.iter().flat_map(|(member, _, built)| built.exports.iter().map(|&(slot, sure)| (slot, sure && is_certain(member)))).collect();
+        let exports: Vec<_> = parts
+            .iter()
+            .flat_map(|(member, _, built)| {
+                built.exports.iter().map(|&(slot, sure)| (slot, sure && is_certain(member)))
+            })
+            .collect();
         let readable: FxHashSet<_> = exports.iter().map(|(slot, _)| *slot).collect();
-        let writable: FxHashSet<_> = exports.iter().filter(|(_, sure)| *sure).map(|(slot, _)| *slot).collect();
+        let writable: FxHashSet<_> =
+            exports.iter().filter(|(_, sure)| *sure).map(|(slot, _)| *slot).collect();
         let (mut members, mut drafts) = (Vec::new(), vec![draft]);
         for (member, bound, built) in parts {
-            let may_write = |slot| writable.contains(&slot) || built.exports.contains(&(slot, true));
+            let may_write =
+                |slot| writable.contains(&slot) || built.exports.contains(&(slot, true));
             let access = Access { readable: &readable, may_write: &may_write };
-            let (guard, action) = self.lower_clause(plant, &[&bound, &scope], &member.clause, &access, || format!("{name}.member{}", members.len() + 1).into());
+            let (guard, action) =
+                self.lower_clause(plant, &[&bound, &scope], &member.clause, &access, || {
+                    format!("{name}.member{}", members.len() + 1).into()
+                });
             if guard != Expr::FALSE || member.participation != Participation::Receiver {
-                members.push(Member { participation: member.participation, part: built.part, guard, action });
+                members.push(Member {
+                    participation: member.participation,
+                    part: built.part,
+                    guard,
+                    action,
+                });
                 drafts.extend(built.drafts);
             }
         }
         let access = Access { readable: &readable, may_write: &|slot| writable.contains(&slot) };
-        let (guard, action) = self.lower_clause(plant, &[&bound, &scope], &entry.clause, &access, || name.clone());
+        let (guard, action) =
+            self.lower_clause(plant, &[&bound, &scope], &entry.clause, &access, || name.clone());
         let connector = Connector { name, span: entry.name.span, members, guard, action };
         self.check_atoms_differ(&connector)?;
         Some(Built { part: Part::Connector(Box::new(connector)), exports, drafts })
     }
 
-    fn part(&mut self, plant: &mut Plant, compound: &Name, scopes: &[&Namespace], path: &syntax::Expr) -> Option<Built> {
+    fn part(
+        &mut self,
+        plant: &mut Plant,
+        compound: &Name,
+        scopes: &[&Namespace],
+        path: &syntax::Expr,
+    ) -> Option<Built> {
         match self.end(plant, compound, scopes, path)? {
             End::Port(port, exports) => {
                 let slot = |export: &Export| match &export.binding {
@@ -289,13 +437,20 @@ impl Loader {
                     Binding::Value(Value::Typed { expr, .. }) => first_slot(expr),
                     _ => None,
                 };
-                Some(Built { part: Part::Port(port), exports: exports.iter().filter_map(slot).map(|slot| (slot, true)).collect(), drafts: Vec::new() })
+                Some(Built {
+                    part: Part::Port(port),
+                    exports: exports.iter().filter_map(slot).map(|slot| (slot, true)).collect(),
+                    drafts: Vec::new(),
+                })
             }
             End::Connector(inner) => {
                 self.build(plant, inner);
                 let built = plant.drafts[inner].built.clone();
                 if built.is_none() && !self.project.diagnostics.has_errors() {
-                    return self.refuse(path.span, format!("`{}` is a part of itself", plant.drafts[inner].name));
+                    return self.refuse(
+                        path.span,
+                        format!("`{}` is a part of itself", plant.drafts[inner].name),
+                    );
                 }
                 built
             }
@@ -304,13 +459,22 @@ impl Loader {
 
     fn check_atoms_differ(&mut self, connector: &Connector) -> Option<()> {
         let (mut seen, mut twice) = (FxHashSet::default(), None);
-        connector.for_each_port(&mut |port| twice = twice.or((!seen.insert(port.atom)).then_some(port.atom)));
+        connector.for_each_port(&mut |port| {
+            twice = twice.or((!seen.insert(port.atom)).then_some(port.atom))
+        });
         let Some(atom) = twice else { return Some(()) };
-        let message = format!("`{}` takes part twice in `{}`", self.system.atoms[atom].name, connector.name);
-        self.keep(Err(Diagnostic::error(connector.span, message).hint("an atom takes one transition in a step")))
+        let message =
+            format!("`{}` takes part twice in `{}`", self.system.atoms[atom].name, connector.name);
+        self.keep(Err(Diagnostic::error(connector.span, message)
+            .hint("an atom takes one transition in a step")))
     }
 
-    fn connector_guard(&mut self, plant: &Plant, scopes: &[&Namespace], guard: &syntax::Expr) -> Option<(Expr, Vec<Mention>)> {
+    fn connector_guard(
+        &mut self,
+        plant: &Plant,
+        scopes: &[&Namespace],
+        guard: &syntax::Expr,
+    ) -> Option<(Expr, Vec<Mention>)> {
         let scopes = [scopes, &[&self.constants, &plant.time]].concat();
         let mut checker = Checker::of_scenario(&mut self.project, &scopes, Permits::default());
         let (checked, mentions) = (checker.condition(guard), checker.take_mentions());
@@ -318,19 +482,33 @@ impl Loader {
         Some((self.guard(&checked)?, mentions))
     }
 
-    fn lower_clause(&mut self, plant: &Plant, scopes: &[&Namespace], clause: &Clause, access: &Access, name: impl FnOnce() -> Name) -> (Expr, Action) {
-        let checked = clause.guard.as_ref().and_then(|guard| self.connector_guard(plant, scopes, guard));
+    fn lower_clause(
+        &mut self,
+        plant: &Plant,
+        scopes: &[&Namespace],
+        clause: &Clause,
+        access: &Access,
+        name: impl FnOnce() -> Name,
+    ) -> (Expr, Action) {
+        let checked =
+            clause.guard.as_ref().and_then(|guard| self.connector_guard(plant, scopes, guard));
         let (guard, mut mentions) = checked.unwrap_or((Expr::TRUE, Vec::new()));
         let mut action = Action::default();
         if !clause.action.is_empty() {
             let scopes = [scopes, &[&self.constants, &plant.time]].concat();
-            let mut checker = Checker::of_scenario(&mut self.project, &scopes, Permits { choose: true, ..Permits::default() });
+            let mut checker = Checker::of_scenario(
+                &mut self.project,
+                &scopes,
+                Permits { choose: true, ..Permits::default() },
+            );
             let statements = checker.statements(&clause.action);
             mentions.extend(checker.take_mentions());
             let code = checker.into_code(statements);
             action = self.action(&code, name(), None);
         }
-        self.project.diagnostics.extend(mentions.iter().filter_map(|mention| access.refusal(mention)));
+        self.project
+            .diagnostics
+            .extend(mentions.iter().filter_map(|mention| access.refusal(mention)));
         (guard, action)
     }
 }
@@ -346,9 +524,14 @@ impl Access<'_> {
         let (slot, span) = (first_slot(&mention.value)?, mention.value.span);
         if !self.readable.contains(&slot) {
             let error = Diagnostic::error(span, "no port of this connector exports this");
-            return Some(error.hint("list the variable under its port, as in `ports: {put: [item]}`"));
+            return Some(
+                error.hint("list the variable under its port, as in `ports: {put: [item]}`"),
+            );
         }
-        let error = || Diagnostic::error(span, "this belongs to a port that may not take part").hint("write it in the `do` of that port's own entry");
+        let error = || {
+            Diagnostic::error(span, "this belongs to a port that may not take part")
+                .hint("write it in the `do` of that port's own entry")
+        };
         (mention.is_written && !(self.may_write)(slot)).then(error)
     }
 }
@@ -358,7 +541,9 @@ fn first_slot(value: &typed::Expr) -> Option<Slot> {
     let mut first = None;
     match &*value.kind {
         typed::ExprKind::Load(typed::Place { root: Root::Slot(slot), .. }) => first = Some(*slot),
-        typed::ExprKind::Flat(computed) if !matches!(computed, Expr::Now(_)) => computed.for_each_read(&mut |slot| first = Some(slot)),
+        typed::ExprKind::Flat(computed) if !matches!(computed, Expr::Now(_)) => {
+            computed.for_each_read(&mut |slot| first = Some(slot))
+        }
         _ => {}
     }
     first

@@ -16,7 +16,8 @@ use super::software::{Lowered, Software};
 use crate::yaml::Node;
 
 const KEYS: [&str; 5] = ["cycle", "execution", "tick", "preempt", "interrupts"];
-const INTERRUPT_KEYS: [&str; 8] = ["name", "handler", "class", "priority", "when", "every", "any", "limit"];
+const INTERRUPT_KEYS: [&str; 8] =
+    ["name", "handler", "class", "priority", "when", "every", "any", "limit"];
 const DEFAULT_CYCLE: Time = Time::millis(10);
 
 /// How many ticks one cycle may have.
@@ -49,18 +50,32 @@ impl Loader {
     pub(super) fn platform_section(&mut self, node: Option<&Node>) -> PlatformSection {
         let Some(node) = node else { return PlatformSection::default() };
         self.check_keys(node, &KEYS);
-        let preemptions = [("anywhere", Preemption::Anywhere), ("between_scans", Preemption::BetweenScans)];
+        let preemptions =
+            [("anywhere", Preemption::Anywhere), ("between_scans", Preemption::BetweenScans)];
         let mut section = PlatformSection {
             cycle: node.get("cycle").and_then(|node| self.period(node)),
-            execution: node.get("execution").and_then(|node| Some((self.duration(node)?, node.span))),
+            execution: node
+                .get("execution")
+                .and_then(|node| Some((self.duration(node)?, node.span))),
             tick: node.get("tick").and_then(|node| self.period(node)),
-            preemption: node.get("preempt").and_then(|node| self.word(node, &preemptions)).unwrap_or_default(),
+            preemption: node
+                .get("preempt")
+                .and_then(|node| self.word(node, &preemptions))
+                .unwrap_or_default(),
             interrupts: Vec::new(),
         };
         for item in node.get("interrupts").map_or(&[][..], Node::items) {
             match self.interrupt(item) {
-                Some(entry) if section.interrupts.iter().any(|known| known.name.name == entry.name.name) => {
-                    self.report(Diagnostic::error(entry.name.span, format!("there are two interrupts `{}`", entry.name.name)));
+                Some(entry)
+                    if section
+                        .interrupts
+                        .iter()
+                        .any(|known| known.name.name == entry.name.name) =>
+                {
+                    self.report(Diagnostic::error(
+                        entry.name.span,
+                        format!("there are two interrupts `{}`", entry.name.name),
+                    ));
                 }
                 entry => section.interrupts.extend(entry),
             }
@@ -70,7 +85,11 @@ impl Loader {
 
     fn period(&mut self, node: &Node) -> Option<(Time, Span)> {
         let time = self.duration(node)?;
-        if time == Time::ZERO { self.refuse(node.span, "this time must be more than zero") } else { Some((time, node.span)) }
+        if time == Time::ZERO {
+            self.refuse(node.span, "this time must be more than zero")
+        } else {
+            Some((time, node.span))
+        }
     }
 
     fn interrupt(&mut self, node: &Node) -> Option<InterruptEntry> {
@@ -79,14 +98,27 @@ impl Loader {
         let is_any = node.get("any").map_or(Some(false), |node| self.flag(node))?;
         let (trigger, usual_class) = match (node.get("when"), node.get("every"), is_any) {
             (Some(when), None, false) => (Trigger::When(self.expression(when)?), Class::Io),
-            (None, Some(every), false) => (Trigger::Every(self.period(every)?.0, every.span), Class::Time),
-            (None, None, true) => (Trigger::Any(node.get("limit").map_or(Some(1), |node| self.number::<u16>(node))?.into()), Class::Communication),
-            _ => return self.refuse(node.span, "an interrupt needs exactly one of `when`, `every` and `any: true`"),
+            (None, Some(every), false) => {
+                (Trigger::Every(self.period(every)?.0, every.span), Class::Time)
+            }
+            (None, None, true) => (
+                Trigger::Any(
+                    node.get("limit").map_or(Some(1), |node| self.number::<u16>(node))?.into(),
+                ),
+                Class::Communication,
+            ),
+            _ => {
+                return self.refuse(
+                    node.span,
+                    "an interrupt needs exactly one of `when`, `every` and `any: true`",
+                );
+            }
         };
         if let Some(limit) = node.get("limit").filter(|_| !is_any) {
             return self.refuse(limit.span, "`limit` goes with `any: true`");
         }
-        let classes = [("communication", Class::Communication), ("io", Class::Io), ("time", Class::Time)];
+        let classes =
+            [("communication", Class::Communication), ("io", Class::Io), ("time", Class::Time)];
         Some(InterruptEntry {
             name: node.get("name").map_or(Some(handler.clone()), |node| self.ident(node))?,
             class: node.get("class").map_or(Some(usual_class), |node| self.word(node, &classes))?,
@@ -96,26 +128,57 @@ impl Loader {
         })
     }
 
-    pub(super) fn timing(&mut self, section: &PlatformSection, software: Option<&Software>) -> Times {
-        let tasks = software.iter().flat_map(|software| &software.deployment.tasks).filter(|task| task.single.is_none());
-        let intervals: Vec<_> = tasks.clone().filter_map(|task| Some((task.interval?, task.name.span))).collect();
+    pub(super) fn timing(
+        &mut self,
+        section: &PlatformSection,
+        software: Option<&Software>,
+    ) -> Times {
+        let tasks = software
+            .iter()
+            .flat_map(|software| &software.deployment.tasks)
+            .filter(|task| task.single.is_none());
+        let intervals: Vec<_> =
+            tasks.clone().filter_map(|task| Some((task.interval?, task.name.span))).collect();
         let of_tasks = intervals.iter().map(|(interval, _)| *interval).reduce(Time::gcd);
         let cycle = section.cycle.map(|(cycle, _)| cycle).or(of_tasks).unwrap_or(DEFAULT_CYCLE);
         if tasks.count() > 1 {
             self.check_multiples(&intervals, cycle, "cycle");
         }
-        let periods = section.interrupts.iter().filter_map(|each| if let Trigger::Every(period, span) = each.trigger { Some((period, span)) } else { None });
-        let mut times: Vec<_> = section.cycle.into_iter().chain(section.execution).chain(periods).collect();
+        let periods = section.interrupts.iter().filter_map(|each| {
+            if let Trigger::Every(period, span) = each.trigger {
+                Some((period, span))
+            } else {
+                None
+            }
+        });
+        let mut times: Vec<_> =
+            section.cycle.into_iter().chain(section.execution).chain(periods).collect();
         if let (None, Some(_), Some((_, span))) = (section.cycle, software, section.tick) {
             times.push((cycle, span));
         }
-        let tick = section.tick.map_or_else(|| times.iter().fold(cycle, |tick, (time, _)| tick.gcd(*time)), |(tick, _)| tick);
+        let tick = section.tick.map_or_else(
+            || times.iter().fold(cycle, |tick, (time, _)| tick.gcd(*time)),
+            |(tick, _)| tick,
+        );
         self.check_multiples(&times, tick, "tick");
-        if let Some((_, span)) = section.tick.or(times.last().copied()).filter(|_| software.is_some() && cycle.0 / tick.0 > TICK_LIMIT) {
-            self.report(Diagnostic::error(span, format!("with a tick of {tick}, a cycle has more than {TICK_LIMIT} ticks")).hint("round the times of this section"));
+        if let Some((_, span)) = section
+            .tick
+            .or(times.last().copied())
+            .filter(|_| software.is_some() && cycle.0 / tick.0 > TICK_LIMIT)
+        {
+            self.report(
+                Diagnostic::error(
+                    span,
+                    format!("with a tick of {tick}, a cycle has more than {TICK_LIMIT} ticks"),
+                )
+                .hint("round the times of this section"),
+            );
         }
         if let Some((_, span)) = section.execution.filter(|(execution, _)| *execution > cycle) {
-            self.report(Diagnostic::error(span, format!("the execution time is longer than the cycle of {cycle}")));
+            self.report(Diagnostic::error(
+                span,
+                format!("the execution time is longer than the cycle of {cycle}"),
+            ));
         }
         if let (None, Some(interrupt)) = (software, section.interrupts.first()) {
             self.report(Diagnostic::error(interrupt.handler.span, "an interrupt needs `software`"));
@@ -125,27 +188,49 @@ impl Loader {
 
     fn check_multiples(&mut self, times: &[(Time, Span)], unit: Time, what: &str) {
         for (time, span) in times.iter().filter(|(time, _)| time.0 % unit.0 != 0) {
-            self.report(Diagnostic::error(*span, format!("{time} is not a multiple of the {what}, which is {unit}")));
+            self.report(Diagnostic::error(
+                *span,
+                format!("{time} is not a multiple of the {what}, which is {unit}"),
+            ));
         }
     }
 
-    pub(super) fn assemble(&mut self, software: Option<Lowered>, section: &PlatformSection, times: &Times, wiring: Wiring, mut rules: Vec<Rule<InteractionId>>) {
+    pub(super) fn assemble(
+        &mut self,
+        software: Option<Lowered>,
+        section: &PlatformSection,
+        times: &Times,
+        wiring: Wiring,
+        mut rules: Vec<Rule<InteractionId>>,
+    ) {
         if self.system.timing != Timing::Untimed {
-            let controller = software.map(|software| self.controller(software, section, times, wiring));
+            let controller =
+                software.map(|software| self.controller(software, section, times, wiring));
             rules.extend(plcbip_platform::assemble(&mut self.system, times, controller));
         }
         match Priorities::new(self.system.interactions.len(), rules) {
             Ok(priorities) => self.system.priorities = priorities,
             Err(Cycle { interactions, span }) => {
                 let around = interactions.iter().chain(interactions.first());
-                let names: Vec<_> = around.map(|id| self.system.interactions[*id].connector.name.as_str()).collect();
-                self.report(Diagnostic::error(span, format!("the priorities form a cycle: {}", names.join(" < "))));
+                let names: Vec<_> = around
+                    .map(|id| self.system.interactions[*id].connector.name.as_str())
+                    .collect();
+                self.report(Diagnostic::error(
+                    span,
+                    format!("the priorities form a cycle: {}", names.join(" < ")),
+                ));
             }
         }
         self.warn_of_idle_ports();
     }
 
-    fn controller(&mut self, software: Lowered, section: &PlatformSection, times: &Times, wiring: Wiring) -> Controller {
+    fn controller(
+        &mut self,
+        software: Lowered,
+        section: &PlatformSection,
+        times: &Times,
+        wiring: Wiring,
+    ) -> Controller {
         let Lowered { deployment, mut main, handlers, granularity } = software;
         let (names, mut graphs): (Vec<Name>, Vec<Graph>) = handlers.into_iter().unzip();
         if section.preemption == Preemption::Anywhere && !graphs.is_empty() {
@@ -155,32 +240,77 @@ impl Loader {
         let mut thread = |name: &Name, graph, ports| {
             let program = deployment.programs().find(|program| program.name.name == *name);
             let type_name = program.map_or(name, |program| &program.type_name).clone();
-            automaton::build(&mut self.system, graph, Outline { name: name.clone(), type_name, ports, granularity, sources: &self.sources })
+            automaton::build(
+                &mut self.system,
+                graph,
+                Outline {
+                    name: name.clone(),
+                    type_name,
+                    ports,
+                    granularity,
+                    sources: &self.sources,
+                },
+            )
         };
         let main = thread(&deployment.name, main, ["startCyc", "finishCyc"]);
-        let threads: Vec<(&Name, Thread)> = names.iter().zip(graphs).map(|(name, graph)| (name, thread(name, graph, ["call", "ret"]))).collect();
-        let singles = deployment.tasks.iter().filter_map(|task| Some((task, task.single.as_ref()?)));
+        let threads: Vec<(&Name, Thread)> = names
+            .iter()
+            .zip(graphs)
+            .map(|(name, graph)| (name, thread(name, graph, ["call", "ret"])))
+            .collect();
+        let singles =
+            deployment.tasks.iter().filter_map(|task| Some((task, task.single.as_ref()?)));
         let (of_scenario, of_tasks) = threads.split_at(threads.len() - singles.clone().count());
         let mut interrupts = Vec::new();
         for entry in &section.interrupts {
             let source = match &entry.trigger {
-                Trigger::When(condition) => Source::Edge { condition: self.edge_condition(condition, times), fires_at_once: false },
+                Trigger::When(condition) => Source::Edge {
+                    condition: self.edge_condition(condition, times),
+                    fires_at_once: false,
+                },
                 Trigger::Every(period, _) => Source::Every(*period),
                 Trigger::Any(limit) => Source::Any(*limit),
             };
-            let handler = of_scenario.iter().find(|(name, _)| **name == entry.handler.name).map(|(_, thread)| thread.clone());
-            interrupts.extend(handler.map(|handler| Interrupt { name: entry.name.name.clone(), class: entry.class, priority: entry.priority, source, handler }));
+            let handler = of_scenario
+                .iter()
+                .find(|(name, _)| **name == entry.handler.name)
+                .map(|(_, thread)| thread.clone());
+            interrupts.extend(handler.map(|handler| Interrupt {
+                name: entry.name.name.clone(),
+                class: entry.class,
+                priority: entry.priority,
+                source,
+                handler,
+            }));
         }
         for ((task, single), (name, handler)) in singles.zip(of_tasks) {
-            let source = Source::Edge { condition: self.edge_condition(single, times), fires_at_once: true };
-            interrupts.push(Interrupt { name: (*name).clone(), class: Class::Io, priority: task.priority, source, handler: handler.clone() });
+            let source =
+                Source::Edge { condition: self.edge_condition(single, times), fires_at_once: true };
+            interrupts.push(Interrupt {
+                name: (*name).clone(),
+                class: Class::Io,
+                priority: task.priority,
+                source,
+                handler: handler.clone(),
+            });
         }
-        Controller { main, interrupts, preemption: section.preemption, at_start: wiring.at_start, at_finish: wiring.at_finish }
+        Controller {
+            main,
+            interrupts,
+            preemption: section.preemption,
+            at_start: wiring.at_start,
+            at_finish: wiring.at_finish,
+        }
     }
 
     fn edge_condition(&mut self, condition: &syntax::Expr, times: &Times) -> Expr {
         let scopes = [&self.scope, &Loader::time_names(times.tick, Timebase::Wall)];
-        let checked = Checker::of_scenario(&mut self.project, &scopes, Permits { globals: true, ..Permits::default() }).condition(condition);
+        let checked = Checker::of_scenario(
+            &mut self.project,
+            &scopes,
+            Permits { globals: true, ..Permits::default() },
+        )
+        .condition(condition);
         self.keep(checked).and_then(|checked| self.guard(&checked)).unwrap_or(Expr::FALSE)
     }
 
@@ -190,10 +320,17 @@ impl Loader {
         for interaction in &self.system.interactions {
             interaction.connector.for_each_port(&mut |port| named.extend([(port.atom, port.port)]));
         }
-        for (id, atom) in self.system.atoms.iter_enumerated().filter(|(_, atom)| atom.span != Span::NOWHERE) {
-            for (port, declared) in atom.ports.iter_enumerated().filter(|(port, _)| !named.contains(&(id, *port))) {
+        for (id, atom) in
+            self.system.atoms.iter_enumerated().filter(|(_, atom)| atom.span != Span::NOWHERE)
+        {
+            for (port, declared) in
+                atom.ports.iter_enumerated().filter(|(port, _)| !named.contains(&(id, *port)))
+            {
                 let name = self.system.port_name(plcbip_connectors::PortRef { atom: id, port });
-                self.project.diagnostics.push(Diagnostic::warning(declared.span, format!("no connector names `{name}`, so it never fires")));
+                self.project.diagnostics.push(Diagnostic::warning(
+                    declared.span,
+                    format!("no connector names `{name}`, so it never fires"),
+                ));
             }
         }
     }

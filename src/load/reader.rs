@@ -2,7 +2,10 @@
 
 use std::path::Path;
 
-use plcbip_components::{Action, AtomId, Diagnostic, Diagnostics, Excerpt, Expr, FileId, Name, Span, Time, Timebase, Type};
+use plcbip_components::{
+    Action, AtomId, Diagnostic, Diagnostics, Excerpt, Expr, FileId, Name, Span, Time, Timebase,
+    Type,
+};
 use plcbip_connectors::{Dating, Meaning};
 use plcbip_software::check::Permits;
 use plcbip_software::lower::Context;
@@ -19,14 +22,20 @@ pub fn entries<'n>(node: &'n Node, diagnostics: &mut Diagnostics) -> Vec<&'n (No
         Kind::Map(all) => all,
         Kind::Empty => &[],
         _ => {
-            diagnostics.push(Diagnostic::error(node.span, format!("expected keys with values, found {}", node.describe())));
+            diagnostics.push(Diagnostic::error(
+                node.span,
+                format!("expected keys with values, found {}", node.describe()),
+            ));
             &[]
         }
     };
     let mut seen = FxHashSet::default();
     let is_first = |(key, _): &&(Node, Node)| {
         let is_new = seen.insert(Name::from(key.text().unwrap_or_default()));
-        diagnostics.extend((!is_new).then(|| Diagnostic::error(key.span, format!("{} is given twice", key.describe()))));
+        diagnostics
+            .extend((!is_new).then(|| {
+                Diagnostic::error(key.span, format!("{} is given twice", key.describe()))
+            }));
         is_new
     };
     all.iter().filter(is_first).collect()
@@ -40,7 +49,8 @@ pub fn check_keys(node: &Node, known: &[&str], diagnostics: &mut Diagnostics) {
             continue;
         }
         let error = Diagnostic::error(key.span, format!("there is no key {} here", key.describe()));
-        let is_split_code = matches!(value.kind, Kind::Empty) && !text.chars().all(|c| c.is_alphabetic() || c == '_');
+        let is_split_code = matches!(value.kind, Kind::Empty)
+            && !text.chars().all(|c| c.is_alphabetic() || c == '_');
         diagnostics.push(match is_split_code {
             true => error.hint("inside `{ }`, code with a comma needs quotes around it"),
             false => error.hint(format!("the keys are {}", known.join(", "))).suggest(text, known),
@@ -52,7 +62,11 @@ pub fn check_keys(node: &Node, known: &[&str], diagnostics: &mut Diagnostics) {
 pub fn word<T: Copy>(node: &Node, choices: &[(&str, T)]) -> Checked<T> {
     let words = || choices.iter().map(|(word, _)| *word);
     choices.iter().find(|(word, _)| node.is(word)).map(|(_, value)| *value).ok_or_else(|| {
-        let message = format!("expected {}, found {}", words().collect::<Vec<_>>().join(" or "), node.describe());
+        let message = format!(
+            "expected {}, found {}",
+            words().collect::<Vec<_>>().join(" or "),
+            node.describe()
+        );
         Diagnostic::error(node.span, message).suggest(node.text().unwrap_or_default(), words())
     })
 }
@@ -89,13 +103,17 @@ impl Loader {
     }
 
     pub fn text<'n>(&mut self, node: &'n Node) -> Option<&'n str> {
-        node.text().or_else(|| self.refuse(node.span, format!("expected a single value, found {}", node.describe())))
+        node.text().or_else(|| {
+            self.refuse(node.span, format!("expected a single value, found {}", node.describe()))
+        })
     }
 
     /// Reads the file whose path, relative to `folder`, a node holds.
     pub fn file(&mut self, node: &Node, folder: &Path) -> Option<FileId> {
         let path = folder.join(self.text(node)?.replace('\\', "/"));
-        let text = self.keep(crate::text::read(&path).map_err(|reason| Diagnostic::error(node.span, reason)))?;
+        let text = self.keep(
+            crate::text::read(&path).map_err(|reason| Diagnostic::error(node.span, reason)),
+        )?;
         self.files.push(path.clone());
         Some(self.sources.add(path, &text))
     }
@@ -123,7 +141,8 @@ impl Loader {
     pub fn statements(&mut self, node: &Node) -> Vec<syntax::Statement> {
         let mut all = Vec::new();
         for item in node.items() {
-            let (statements, errors) = self.excerpt(item).map(|excerpt| parse::action(&excerpt)).unwrap_or_default();
+            let (statements, errors) =
+                self.excerpt(item).map(|excerpt| parse::action(&excerpt)).unwrap_or_default();
             self.project.diagnostics.extend(errors);
             all.extend(statements);
         }
@@ -131,14 +150,23 @@ impl Loader {
     }
 
     /// Runs `check` on a checker that sees `scopes`, and records its error.
-    pub fn check<T>(&mut self, scopes: &[&Namespace], check: impl FnOnce(&mut Checker) -> Checked<T>) -> Option<T> {
+    pub fn check<T>(
+        &mut self,
+        scopes: &[&Namespace],
+        check: impl FnOnce(&mut Checker) -> Checked<T>,
+    ) -> Option<T> {
         let scopes: Vec<_> = scopes.iter().copied().chain([&self.constants]).collect();
-        let result = check(&mut Checker::of_scenario(&mut self.project, &scopes, Permits::default()));
+        let result =
+            check(&mut Checker::of_scenario(&mut self.project, &scopes, Permits::default()));
         self.keep(result)
     }
 
     /// A constant expression over the scenario's constants, as `read` gives it.
-    fn constant<T>(&mut self, node: &Node, read: impl FnOnce(&mut Checker, &syntax::Expr) -> Checked<T>) -> Option<T> {
+    fn constant<T>(
+        &mut self,
+        node: &Node,
+        read: impl FnOnce(&mut Checker, &syntax::Expr) -> Checked<T>,
+    ) -> Option<T> {
         let expr = self.expression(node)?;
         self.check(&[], |checker| read(checker, &expr))
     }
@@ -149,18 +177,29 @@ impl Loader {
             return Some(Time::ZERO);
         }
         let time = self.constant(node, |checker, expr| checker.constant_duration(expr))?;
-        if time < Time::ZERO { self.refuse(node.span, "this time cannot be negative") } else { Some(time) }
+        if time < Time::ZERO {
+            self.refuse(node.span, "this time cannot be negative")
+        } else {
+            Some(time)
+        }
     }
 
     /// A constant whole number that `T` can hold.
     pub fn number<T: TryFrom<i128>>(&mut self, node: &Node) -> Option<T> {
         let number = self.constant(node, |checker, expr| checker.constant_integer(expr))?;
-        T::try_from(number).ok().or_else(|| self.refuse(node.span, format!("{number} is out of range here")))
+        T::try_from(number)
+            .ok()
+            .or_else(|| self.refuse(node.span, format!("{number} is out of range here")))
     }
 
     pub fn flag(&mut self, node: &Node) -> Option<bool> {
         let words = [("yes", true), ("on", true), ("no", false), ("off", false)];
-        word(node, &words).ok().or_else(|| Some(self.constant(node, |checker, expr| checker.condition(expr))?.as_constant() == Some(1)))
+        word(node, &words).ok().or_else(|| {
+            Some(
+                self.constant(node, |checker, expr| checker.condition(expr))?.as_constant()
+                    == Some(1),
+            )
+        })
     }
 
     /// `now` and `dt`.

@@ -13,7 +13,21 @@ use crate::model::{Failure, Model, RunSection, Settings};
 use crate::yaml::{self, Kind, Node};
 
 pub const KEYS: [&str; 15] = [
-    "version", "name", "constants", "import", "software", "platform", "types", "components", "connectors", "priorities", "environment", "properties", "checks", "run", "plot",
+    "version",
+    "name",
+    "constants",
+    "import",
+    "software",
+    "platform",
+    "types",
+    "components",
+    "connectors",
+    "priorities",
+    "environment",
+    "properties",
+    "checks",
+    "run",
+    "plot",
 ];
 
 /// The built-in properties, and whether each is on by default.
@@ -25,25 +39,48 @@ const CHECKS: [(&str, bool, Claim); 4] = [
 ];
 
 pub(super) fn load(path: &Path, settings: &Settings, unused: Unused) -> Result<Model, Failure> {
-    let (mut sources, mut diagnostics, mut files) = (Sources::default(), Diagnostics::default(), Vec::new());
+    let (mut sources, mut diagnostics, mut files) =
+        (Sources::default(), Diagnostics::default(), Vec::new());
     let (root, section) = if is_scenario(path) {
         files.push(path.to_owned());
         let root = match read_root(path, &mut sources) {
             Ok(root) => root,
             Err(error) => return Err(Failure { sources, diagnostics: vec![error] }),
         };
-        let section = root.get("software").map(|node| SoftwareSection::read(node, folder_of(path), &mut diagnostics));
+        let section = root
+            .get("software")
+            .map(|node| SoftwareSection::read(node, folder_of(path), &mut diagnostics));
         (root, section)
     } else {
-        (Node { kind: Kind::Empty, span: Span::NOWHERE }, Some(SoftwareSection::of_paths(&[path.to_owned()])))
+        (
+            Node { kind: Kind::Empty, span: Span::NOWHERE },
+            Some(SoftwareSection::of_paths(&[path.to_owned()])),
+        )
     };
     reader::check_keys(&root, &KEYS, &mut diagnostics);
-    let unit = section.as_ref().map_or(Some(Default::default()), |section| section.parse(&mut sources, &mut diagnostics, &mut files));
-    let Some(unit) = unit else { return Err(Failure { sources, diagnostics: in_order(diagnostics) }) };
-    let mut project = Project::new(unit, section.as_ref().map(|section| section.options).unwrap_or_default(), &mut sources);
+    let unit = section.as_ref().map_or(Some(Default::default()), |section| {
+        section.parse(&mut sources, &mut diagnostics, &mut files)
+    });
+    let Some(unit) = unit else {
+        return Err(Failure { sources, diagnostics: in_order(diagnostics) });
+    };
+    let mut project = Project::new(
+        unit,
+        section.as_ref().map(|section| section.options).unwrap_or_default(),
+        &mut sources,
+    );
     project.diagnostics.extend(diagnostics);
-    let (system, constants, scope) = (System::default(), Namespace::default(), Namespace::default());
-    let loader = Loader { sources, project, system, constants, scope, folder: folder_of(path).to_owned(), files };
+    let (system, constants, scope) =
+        (System::default(), Namespace::default(), Namespace::default());
+    let loader = Loader {
+        sources,
+        project,
+        system,
+        constants,
+        scope,
+        folder: folder_of(path).to_owned(),
+        files,
+    };
     loader.scenario(&root, section.as_ref(), settings, unused, path)
 }
 
@@ -52,18 +89,28 @@ fn folder_of(path: &Path) -> &Path {
 }
 
 fn read_root(path: &Path, sources: &mut Sources) -> Result<Node, Diagnostic> {
-    let text = crate::text::read(path).map_err(|reason| Diagnostic::error(Span::NOWHERE, reason))?;
+    let text =
+        crate::text::read(path).map_err(|reason| Diagnostic::error(Span::NOWHERE, reason))?;
     yaml::parse(sources.add(path, &text), &text)
 }
 
 impl Loader {
-    fn scenario(mut self, root: &Node, section: Option<&SoftwareSection>, settings: &Settings, unused: Unused, path: &Path) -> Result<Model, Failure> {
+    fn scenario(
+        mut self,
+        root: &Node,
+        section: Option<&SoftwareSection>,
+        settings: &Settings,
+        unused: Unused,
+        path: &Path,
+    ) -> Result<Model, Failure> {
         self.check_version(root);
         self.load_constants(root, settings);
         self.load_checks(root.get("checks"));
         let mut platform = self.platform_section(root.get("platform"));
         let software = match section {
-            Some(section) => self.deploy(section, &mut platform).map(|software| (section, software)),
+            Some(section) => {
+                self.deploy(section, &mut platform).map(|software| (section, software))
+            }
             None => None,
         };
         if section.is_some() && software.is_none() {
@@ -76,11 +123,23 @@ impl Loader {
         if software.is_none() && root.get("platform").is_none() && !self.uses_time() {
             self.system.timing = Timing::Untimed;
         }
-        self.join_scopes(components, software.as_ref().map(|(_, software)| software.namespace()).unwrap_or_default());
-        let lowered = software.map(|(section, software)| self.lower_software(software, &timing, settings.granularity.unwrap_or(section.granularity)));
+        self.join_scopes(
+            components,
+            software.as_ref().map(|(_, software)| software.namespace()).unwrap_or_default(),
+        );
+        let lowered = software.map(|(section, software)| {
+            self.lower_software(
+                software,
+                &timing,
+                settings.granularity.unwrap_or(section.granularity),
+            )
+        });
         let environment = root.get("environment");
         self.load_properties(root.get("properties"), environment.and_then(|node| node.get("fair")));
-        let pins = lowered.as_ref().map(|lowered| lowered.deployment.pins(&self.project)).unwrap_or_default();
+        let pins = lowered
+            .as_ref()
+            .map(|lowered| lowered.deployment.pins(&self.project))
+            .unwrap_or_default();
         let written = lowered.as_ref().map(|lowered| lowered.written()).unwrap_or_default();
         let wiring = self.load_environment(environment, &pins, &written);
         let plot = self.plot_signals(root.get("plot"), &pins, &wiring.signals);
@@ -89,8 +148,15 @@ impl Loader {
         let run = self.run_section(root.get("run"));
         let name = root.get("name").and_then(|node| self.text(node)).map(str::to_owned);
         let is_library = root.get("types").is_some() && unused == Unused::Refuse;
-        if section.is_none() && root.get("components").is_none() && !is_library && !self.project.diagnostics.has_errors() {
-            self.report(Diagnostic::error(root.span, "there is nothing to run").hint("a scenario needs `software` or `components`"));
+        if section.is_none()
+            && root.get("components").is_none()
+            && !is_library
+            && !self.project.diagnostics.has_errors()
+        {
+            self.report(
+                Diagnostic::error(root.span, "there is nothing to run")
+                    .hint("a scenario needs `software` or `components`"),
+            );
         }
         self.check_unused(&mut plant, unused);
         if self.project.diagnostics.has_errors() {
@@ -99,7 +165,18 @@ impl Loader {
         let Loader { sources, mut project, system, scope, files, .. } = self;
         let warnings = in_order(std::mem::take(&mut project.diagnostics));
         let name = name.unwrap_or_else(|| default_name(path));
-        Ok(Model { name, system, sources, files, warnings, run, plot, unlisted_inputs, project, scope })
+        Ok(Model {
+            name,
+            system,
+            sources,
+            files,
+            warnings,
+            run,
+            plot,
+            unlisted_inputs,
+            project,
+            scope,
+        })
     }
 
     fn into_failure(self) -> Failure {
@@ -108,15 +185,25 @@ impl Loader {
 
     pub(super) fn check_version(&mut self, root: &Node) {
         if let Some(version) = root.get("version").filter(|version| !version.is("1")) {
-            let error = Diagnostic::error(version.span, format!("this program reads version 1, not {}", version.describe()));
+            let error = Diagnostic::error(
+                version.span,
+                format!("this program reads version 1, not {}", version.describe()),
+            );
             self.report(error.hint("a later version needs a newer plcbip"));
         }
     }
 
     fn load_constants(&mut self, root: &Node, settings: &Settings) {
         let entries = self.entries(root.get("constants"));
-        for (name, _) in settings.constants.iter().filter(|(name, _)| entries.iter().all(|(key, _)| !key.is(name))) {
-            let error = Diagnostic::error(Span::NOWHERE, format!("`--set` names `{name}`, but the scenario has no such constant"));
+        for (name, _) in settings
+            .constants
+            .iter()
+            .filter(|(name, _)| entries.iter().all(|(key, _)| !key.is(name)))
+        {
+            let error = Diagnostic::error(
+                Span::NOWHERE,
+                format!("`--set` names `{name}`, but the scenario has no such constant"),
+            );
             self.report(error.suggest(name, entries.iter().filter_map(|(key, _)| key.text())));
         }
         for (key, node) in entries {
@@ -131,7 +218,11 @@ impl Loader {
         }
     }
 
-    pub(super) fn define_constant(&mut self, key: &Node, expr: Option<plcbip_software::syntax::Expr>) -> Option<()> {
+    pub(super) fn define_constant(
+        &mut self,
+        key: &Node,
+        expr: Option<plcbip_software::syntax::Expr>,
+    ) -> Option<()> {
         let (name, expr) = (self.ident(key)?, expr?);
         let value = self.check(&[], |checker| checker.value(&expr, None))?;
         if !value.is_constant() {
@@ -146,7 +237,11 @@ impl Loader {
             self.check_keys(node, &CHECKS.map(|(name, ..)| name));
         }
         for (name, default, claim) in CHECKS {
-            if node.and_then(|node| node.get(name)).and_then(|switch| self.flag(switch)).unwrap_or(default) {
+            if node
+                .and_then(|node| node.get(name))
+                .and_then(|switch| self.flag(switch))
+                .unwrap_or(default)
+            {
                 self.system.add_property(name, Span::NOWHERE, claim);
             }
         }
@@ -171,8 +266,13 @@ impl Loader {
             self.scope.insert(name, binding);
         }
         for (name, constant) in &self.constants {
-            let clash = || Binding::Refused(format!("`{name}` is both a constant and a variable: names ignore case, so rename the constant").into());
-            self.scope.entry(name.clone()).and_modify(|known| *known = clash()).or_insert(constant.clone());
+            let clash = || {
+                Binding::Refused(format!("`{name}` is both a constant and a variable: names ignore case, so rename the constant").into())
+            };
+            self.scope
+                .entry(name.clone())
+                .and_modify(|known| *known = clash())
+                .or_insert(constant.clone());
         }
     }
 
@@ -180,9 +280,13 @@ impl Loader {
         let Some(node) = node else { return RunSection::default() };
         self.check_keys(node, &["for", "steps", "seed"]);
         match (node.get("for"), node.get("steps")) {
-            (Some(_), Some(steps)) => self.report(Diagnostic::error(steps.span, "give `for` or `steps`, not both")),
+            (Some(_), Some(steps)) => {
+                self.report(Diagnostic::error(steps.span, "give `for` or `steps`, not both"))
+            }
             (Some(duration), None) if self.system.timing == Timing::Untimed => {
-                self.report(Diagnostic::error(duration.span, "this model has no time").hint("give `steps`"));
+                self.report(
+                    Diagnostic::error(duration.span, "this model has no time").hint("give `steps`"),
+                );
             }
             _ => {}
         }
@@ -196,8 +300,11 @@ impl Loader {
     fn check_unused(&mut self, plant: &mut Plant, unused: Unused) {
         self.check_unused_types(plant);
         let severity = if unused == Unused::Warn { Severity::Warning } else { Severity::Error };
-        let known: Vec<_> = self.project.diagnostics.iter().map(|diagnostic| diagnostic.span).collect();
-        for mut diagnostic in self.project.check_unused().into_iter().filter(|found| !known.contains(&found.span)) {
+        let known: Vec<_> =
+            self.project.diagnostics.iter().map(|diagnostic| diagnostic.span).collect();
+        for mut diagnostic in
+            self.project.check_unused().into_iter().filter(|found| !known.contains(&found.span))
+        {
             if diagnostic.severity == Severity::Error {
                 diagnostic.severity = severity;
             }

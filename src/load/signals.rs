@@ -1,6 +1,8 @@
 //! The signals that traces and plots show.
 
-use plcbip_components::{Diagnostic, Excerpt, Expr, Layer, Name, Signal, Span, Time, Timebase, Type};
+use plcbip_components::{
+    Diagnostic, Excerpt, Expr, Layer, Name, Signal, Span, Time, Timebase, Type,
+};
 use plcbip_connectors::{Dating, Meaning, System, Timing};
 use plcbip_software::check::Permits;
 use plcbip_software::deployment::Pin;
@@ -19,7 +21,9 @@ pub fn named(model: &mut Model, names: &[String]) -> Result<Vec<Signal>, Vec<Dia
     let (mut signals, mut errors) = (Vec::new(), Vec::new());
     for name in names {
         let expr = parse::expression(&Excerpt::whole(model.sources.add("<--signals>", name), name));
-        match expr.and_then(|expr| resolve(&mut model.project, &mut model.system, &model.scope, name, &expr)) {
+        match expr.and_then(|expr| {
+            resolve(&mut model.project, &mut model.system, &model.scope, name, &expr)
+        }) {
             Ok(found) => signals.extend(found),
             Err(error) => errors.push(error),
         }
@@ -27,27 +31,59 @@ pub fn named(model: &mut Model, names: &[String]) -> Result<Vec<Signal>, Vec<Dia
     if errors.is_empty() { Ok(signals) } else { Err(errors) }
 }
 
-fn resolve(project: &mut Project, system: &mut System, scope: &Namespace, name: &str, expr: &syntax::Expr) -> Checked<Vec<Signal>> {
-    let timebase = if let Timing::Scans { .. } = system.timing { Timebase::Scan } else { Timebase::Wall };
+fn resolve(
+    project: &mut Project,
+    system: &mut System,
+    scope: &Namespace,
+    name: &str,
+    expr: &syntax::Expr,
+) -> Checked<Vec<Signal>> {
+    let timebase =
+        if let Timing::Scans { .. } = system.timing { Timebase::Scan } else { Timebase::Wall };
     let scopes = [scope, &Loader::time_names(system.timing.tick().unwrap_or_default(), timebase)];
-    let mut checker = Checker::of_scenario(project, &scopes, Permits { globals: true, ..Permits::default() });
+    let mut checker =
+        Checker::of_scenario(project, &scopes, Permits { globals: true, ..Permits::default() });
     let value = checker.value(expr, None)?;
     let value = checker.settle(value)?;
     lower(project, system, name, &value)
 }
 
-fn lower(project: &mut Project, system: &mut System, name: &str, value: &typed::Expr) -> Checked<Vec<Signal>> {
-    let context = Context { name: Name::default(), owner: None, failure: Meaning::Fault, dating: Dating::Wall, overflow: None, period: Time::ZERO };
+fn lower(
+    project: &mut Project,
+    system: &mut System,
+    name: &str,
+    value: &typed::Expr,
+) -> Checked<Vec<Signal>> {
+    let context = Context {
+        name: Name::default(),
+        owner: None,
+        failure: Meaning::Fault,
+        dating: Dating::Wall,
+        overflow: None,
+        period: Time::ZERO,
+    };
     let mut lowering = Lowering::new(project, system, context);
-    let refusal = || Diagnostic::error(value.span, "a signal cannot have a variable index, or anything else that can fail");
+    let refusal = || {
+        Diagnostic::error(
+            value.span,
+            "a signal cannot have a variable index, or anything else that can fail",
+        )
+    };
     match &*value.kind {
         typed::ExprKind::Load(place) => {
-            let first = (!value.has_effects()).then(|| lowering.locate(place).fixed()).flatten().ok_or_else(refusal)?;
+            let first = (!value.has_effects())
+                .then(|| lowering.locate(place).fixed())
+                .flatten()
+                .ok_or_else(refusal)?;
             Ok(leaves(name, &value.ty, first))
         }
-        _ if value.ty.scalar().is_none() => Err(Diagnostic::error(value.span, "a signal is a variable, or an expression of an elementary type")),
+        _ if value.ty.scalar().is_none() => Err(Diagnostic::error(
+            value.span,
+            "a signal is a variable, or an expression of an elementary type",
+        )),
         _ => {
-            let word: Expr = Some(lowering.pure(value)?).filter(|word| !word.can_raise()).ok_or_else(refusal)?;
+            let word: Expr =
+                Some(lowering.pure(value)?).filter(|word| !word.can_raise()).ok_or_else(refusal)?;
             Ok(vec![Signal { name: name.to_owned(), ty: value.ty.clone(), words: vec![word] }])
         }
     }
@@ -66,19 +102,42 @@ fn leaves(name: &str, ty: &Type, first: plcbip_components::Slot) -> Vec<Signal> 
 
 impl Loader {
     /// The signals under `plot`. By default: inputs, outputs, and what the properties mention.
-    pub(super) fn plot_signals(&mut self, node: Option<&Node>, pins: &[Pin], wired: &[Signal]) -> Vec<Signal> {
+    pub(super) fn plot_signals(
+        &mut self,
+        node: Option<&Node>,
+        pins: &[Pin],
+        wired: &[Signal],
+    ) -> Vec<Signal> {
         let mut signals = Vec::new();
         for item in node.map_or(&[][..], Node::items) {
             let Some(expr) = self.expression(item) else { continue };
-            let found = resolve(&mut self.project, &mut self.system, &self.scope, item.text().unwrap_or_default(), &expr);
+            let found = resolve(
+                &mut self.project,
+                &mut self.system,
+                &self.scope,
+                item.text().unwrap_or_default(),
+                &expr,
+            );
             signals.extend(self.keep(found).unwrap_or_default());
         }
         if node.is_some() {
             return signals;
         }
-        let of_pin = |pin: &Pin| lower(&mut self.project, &mut self.system, pin.name.as_str(), &pin.place.clone().load(Span::NOWHERE));
+        let of_pin = |pin: &Pin| {
+            lower(
+                &mut self.project,
+                &mut self.system,
+                pin.name.as_str(),
+                &pin.place.clone().load(Span::NOWHERE),
+            )
+        };
         signals.extend(pins.iter().flat_map(of_pin).flatten());
-        signals.extend(wired.iter().chain(self.system.properties.iter().flat_map(|property| &property.signals)).cloned());
+        signals.extend(
+            wired
+                .iter()
+                .chain(self.system.properties.iter().flat_map(|property| &property.signals))
+                .cloned(),
+        );
         if signals.is_empty() {
             signals = self.all_variables();
         }
@@ -92,10 +151,17 @@ impl Loader {
     fn all_variables(&self) -> Vec<Signal> {
         let atoms = &self.system.atoms;
         let is_shown = |variable: &&plcbip_components::Variable| {
-            let of_user = variable.owner.map(|owner| &atoms[owner]).is_none_or(|atom| atom.layer == Layer::Environment && (atom.location != variable.slot || atom.locations.len() > 1));
+            let of_user = variable.owner.map(|owner| &atoms[owner]).is_none_or(|atom| {
+                atom.layer == Layer::Environment
+                    && (atom.location != variable.slot || atom.locations.len() > 1)
+            });
             of_user && !variable.name.as_str().contains("__")
         };
-        let variables = self.system.memory.variables.iter().skip(Timebase::ALL.len()).filter(is_shown);
-        variables.flat_map(|variable| leaves(variable.name.as_str(), &variable.ty, variable.slot)).take(DEFAULT_LIMIT).collect()
+        let variables =
+            self.system.memory.variables.iter().skip(Timebase::ALL.len()).filter(is_shown);
+        variables
+            .flat_map(|variable| leaves(variable.name.as_str(), &variable.ty, variable.slot))
+            .take(DEFAULT_LIMIT)
+            .collect()
     }
 }

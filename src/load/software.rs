@@ -18,7 +18,8 @@ use super::reader::{check_keys, word};
 use super::{Loader, Validation, in_order};
 use crate::yaml::Node;
 
-const KEYS: [&str; 7] = ["sources", "main", "profile", "arithmetic", "il", "granularity", "loop_limit"];
+const KEYS: [&str; 7] =
+    ["sources", "main", "profile", "arithmetic", "il", "granularity", "loop_limit"];
 
 /// The files of a folder that are sources.
 const EXTENSIONS: [&str; 7] = ["st", "il", "sfc", "iec", "iecst", "scl", "exp"];
@@ -50,42 +51,97 @@ pub struct Lowered {
 impl SoftwareSection {
     pub fn of_paths(paths: &[PathBuf]) -> SoftwareSection {
         let patterns = paths.iter().map(|path| (path.clone(), Span::NOWHERE)).collect();
-        SoftwareSection { patterns, main: None, span: Span::NOWHERE, options: Options::default(), granularity: Granularity::default() }
+        SoftwareSection {
+            patterns,
+            main: None,
+            span: Span::NOWHERE,
+            options: Options::default(),
+            granularity: Granularity::default(),
+        }
     }
 
     pub fn read(node: &Node, folder: &Path, diagnostics: &mut Diagnostics) -> SoftwareSection {
-        fn choice<T: Copy>(node: Option<&Node>, choices: &[(&str, T)], diagnostics: &mut Diagnostics) -> Option<T> {
+        fn choice<T: Copy>(
+            node: Option<&Node>,
+            choices: &[(&str, T)],
+            diagnostics: &mut Diagnostics,
+        ) -> Option<T> {
             diagnostics.keep(word(node?, choices))
         }
         check_keys(node, &KEYS, diagnostics);
-        let mut section = SoftwareSection { span: node.get("sources").unwrap_or(node).span, ..SoftwareSection::of_paths(&[]) };
+        let mut section = SoftwareSection {
+            span: node.get("sources").unwrap_or(node).span,
+            ..SoftwareSection::of_paths(&[])
+        };
         for item in node.get("sources").map_or(&[][..], Node::items) {
-            let path = item.text().ok_or_else(|| Diagnostic::error(item.span, format!("expected a path, found {}", item.describe())));
-            section.patterns.extend(diagnostics.keep(path).map(|path| (folder.join(path.replace('\\', "/")), item.span)));
+            let path = item.text().ok_or_else(|| {
+                Diagnostic::error(item.span, format!("expected a path, found {}", item.describe()))
+            });
+            section.patterns.extend(
+                diagnostics
+                    .keep(path)
+                    .map(|path| (folder.join(path.replace('\\', "/")), item.span)),
+            );
         }
-        section.main = node.get("main").map(|main| Ident::new(main.text().unwrap_or_default(), main.span));
+        section.main =
+            node.get("main").map(|main| Ident::new(main.text().unwrap_or_default(), main.span));
         let options = &mut section.options;
-        options.profile = choice(node.get("profile"), &[("iec", Profile::Iec), ("openplc", Profile::OpenPlc)], diagnostics).unwrap_or_default();
-        options.arithmetic = choice(node.get("arithmetic"), &[("promoted", Arithmetic::Promoted), ("narrow", Arithmetic::Narrow)], diagnostics).unwrap_or_default();
-        options.il = choice(node.get("il"), &[("standard", IlDialect::Standard), ("stack", IlDialect::Stack)], diagnostics);
+        options.profile = choice(
+            node.get("profile"),
+            &[("iec", Profile::Iec), ("openplc", Profile::OpenPlc)],
+            diagnostics,
+        )
+        .unwrap_or_default();
+        options.arithmetic = choice(
+            node.get("arithmetic"),
+            &[("promoted", Arithmetic::Promoted), ("narrow", Arithmetic::Narrow)],
+            diagnostics,
+        )
+        .unwrap_or_default();
+        options.il = choice(
+            node.get("il"),
+            &[("standard", IlDialect::Standard), ("stack", IlDialect::Stack)],
+            diagnostics,
+        );
         if let Some(limit) = node.get("loop_limit") {
             let number = limit.text().and_then(|text| text.replace('_', "").parse().ok());
-            let number = number.ok_or_else(|| Diagnostic::error(limit.span, format!("expected a number of passes up to {}", u32::MAX)));
+            let number = number.ok_or_else(|| {
+                Diagnostic::error(
+                    limit.span,
+                    format!("expected a number of passes up to {}", u32::MAX),
+                )
+            });
             options.loop_limit = diagnostics.keep(number).unwrap_or(options.loop_limit);
         }
-        let granularities = [("scan", Granularity::Scan), ("call", Granularity::Call), ("instruction", Granularity::Instruction)];
-        section.granularity = choice(node.get("granularity"), &granularities, diagnostics).unwrap_or_default();
+        let granularities = [
+            ("scan", Granularity::Scan),
+            ("call", Granularity::Call),
+            ("instruction", Granularity::Instruction),
+        ];
+        section.granularity =
+            choice(node.get("granularity"), &granularities, diagnostics).unwrap_or_default();
         section
     }
 
     /// `None` if a source could not be read, as every other error might follow from that.
-    pub fn parse(&self, sources: &mut Sources, diagnostics: &mut Diagnostics, files: &mut Vec<PathBuf>) -> Option<Unit> {
+    pub fn parse(
+        &self,
+        sources: &mut Sources,
+        diagnostics: &mut Diagnostics,
+        files: &mut Vec<PathBuf>,
+    ) -> Option<Unit> {
         let (mut unit, mut seen, mut is_complete) = (Unit::default(), FxHashSet::default(), true);
         for (pattern, span) in &self.patterns {
             let paths = diagnostics.keep(expand(pattern, *span));
             is_complete &= paths.is_some();
-            for path in paths.into_iter().flatten().filter(|path| seen.insert(path.canonicalize().unwrap_or(path.clone()))) {
-                let text = diagnostics.keep(crate::text::read(&path).map_err(|reason| Diagnostic::error(*span, reason)));
+            for path in paths
+                .into_iter()
+                .flatten()
+                .filter(|path| seen.insert(path.canonicalize().unwrap_or(path.clone())))
+            {
+                let text = diagnostics.keep(
+                    crate::text::read(&path).map_err(|reason| Diagnostic::error(*span, reason)),
+                );
                 is_complete &= text.is_some();
                 let text = text.unwrap_or_default();
                 unit.merge(parse::unit(&Excerpt::whole(sources.add(&path, &text), &text)));
@@ -99,10 +155,19 @@ impl SoftwareSection {
 /// The files that a path or pattern stands for, in the order of their names.
 fn expand(pattern: &Path, span: Span) -> Result<Vec<PathBuf>, Diagnostic> {
     let text = pattern.to_string_lossy();
-    let matching = |pattern: &str| glob::glob(pattern).into_iter().flatten().flatten().filter(|path| path.is_file());
+    let matching = |pattern: &str| {
+        glob::glob(pattern).into_iter().flatten().flatten().filter(|path| path.is_file())
+    };
     let (paths, absence): (Vec<_>, _) = if pattern.is_dir() {
-        let is_source = |path: &PathBuf| path.extension().is_some_and(|given| EXTENSIONS.iter().any(|known| given.eq_ignore_ascii_case(known)));
-        (matching(&format!("{}/**/*", glob::Pattern::escape(&text))).filter(is_source).collect(), "there is no source in")
+        let is_source = |path: &PathBuf| {
+            path.extension().is_some_and(|given| {
+                EXTENSIONS.iter().any(|known| given.eq_ignore_ascii_case(known))
+            })
+        };
+        (
+            matching(&format!("{}/**/*", glob::Pattern::escape(&text))).filter(is_source).collect(),
+            "there is no source in",
+        )
     } else if pattern.exists() {
         (vec![pattern.to_owned()], "")
     } else {
@@ -110,9 +175,15 @@ fn expand(pattern: &Path, span: Span) -> Result<Vec<PathBuf>, Diagnostic> {
     };
     if paths.is_empty() {
         let folder = pattern.parent().filter(|folder| folder.is_dir()).unwrap_or(Path::new("."));
-        let siblings = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.file_name().to_string_lossy().into_owned());
+        let siblings = folder
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .flatten()
+            .map(|entry| entry.file_name().to_string_lossy().into_owned());
         let name = pattern.file_name().unwrap_or_default().to_string_lossy();
-        return Err(Diagnostic::error(span, format!("{absence} `{text}`")).suggest(&name, siblings.filter(|known| *known != name)));
+        return Err(Diagnostic::error(span, format!("{absence} `{text}`"))
+            .suggest(&name, siblings.filter(|known| *known != name)));
     }
     Ok(paths)
 }
@@ -120,7 +191,9 @@ fn expand(pattern: &Path, span: Span) -> Result<Vec<PathBuf>, Diagnostic> {
 /// Checks everything that some sources declare.
 pub fn validate(paths: &[PathBuf]) -> Validation {
     let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
-    if let Some(unit) = SoftwareSection::of_paths(paths).parse(&mut sources, &mut diagnostics, &mut Vec::new()) {
+    if let Some(unit) =
+        SoftwareSection::of_paths(paths).parse(&mut sources, &mut diagnostics, &mut Vec::new())
+    {
         let mut project = Project::new(unit, Options::default(), &mut sources);
         diagnostics.extend(project.check_unused());
         diagnostics.extend(project.diagnostics);
@@ -139,22 +212,34 @@ impl Lowered {
     pub fn written(&self) -> FxHashSet<Slot> {
         let mut written = FxHashSet::default();
         for graph in self.handlers.iter().map(|(_, graph)| graph).chain([&self.main]) {
-            graph.operations().for_each(|operation| operation.for_each_write(&mut |slot| written.extend([slot])));
+            graph
+                .operations()
+                .for_each(|operation| operation.for_each_write(&mut |slot| written.extend([slot])));
         }
         written
     }
 }
 
 impl Loader {
-    pub(super) fn deploy(&mut self, section: &SoftwareSection, platform: &mut PlatformSection) -> Option<Software> {
-        let names: Vec<_> = platform.interrupts.iter().map(|interrupt| interrupt.handler.name.clone()).collect();
+    pub(super) fn deploy(
+        &mut self,
+        section: &SoftwareSection,
+        platform: &mut PlatformSection,
+    ) -> Option<Software> {
+        let names: Vec<_> =
+            platform.interrupts.iter().map(|interrupt| interrupt.handler.name.clone()).collect();
         let deployment = self.project.deploy(section.main.as_ref(), &names, section.span);
         let deployment = self.keep(deployment)?;
         let mut handlers: Vec<Program> = Vec::new();
         platform.interrupts.retain(|interrupt| {
             let name = &interrupt.handler;
             if deployment.programs().any(|program| program.type_name == name.name) {
-                return self.refuse::<()>(name.span, format!("`{}` runs in the scan, so it cannot be a handler too", name.name)).is_some();
+                return self
+                    .refuse::<()>(
+                        name.span,
+                        format!("`{}` runs in the scan, so it cannot be a handler too", name.name),
+                    )
+                    .is_some();
             }
             if handlers.iter().all(|known| known.name.name != name.name) {
                 let program = self.project.sole_program(name);
@@ -165,10 +250,17 @@ impl Loader {
         Some(Software { deployment, handlers })
     }
 
-    pub(super) fn lower_software(&mut self, software: Software, times: &Times, granularity: Granularity) -> Lowered {
+    pub(super) fn lower_software(
+        &mut self,
+        software: Software,
+        times: &Times,
+        granularity: Granularity,
+    ) -> Lowered {
         let Software { deployment, handlers } = software;
-        let (on_edges, periodic): (Vec<&Task>, Vec<&Task>) = deployment.tasks.iter().partition(|task| task.single.is_some());
-        let interval = |task: &Task| task.interval.filter(|_| periodic.len() > 1).unwrap_or(times.cycle);
+        let (on_edges, periodic): (Vec<&Task>, Vec<&Task>) =
+            deployment.tasks.iter().partition(|task| task.single.is_some());
+        let interval =
+            |task: &Task| task.interval.filter(|_| periodic.len() > 1).unwrap_or(times.cycle);
         let mut due = |task: &&Task| match interval(task) {
             own if own == times.cycle => Expr::TRUE,
             own => plcbip_platform::task::add(&mut self.system, &task.name.name, own),
@@ -177,16 +269,22 @@ impl Loader {
         let mut lowering = self.lowering(&deployment.name, Dating::Scan, times.cycle);
         for (task, is_due) in periodic.iter().zip(conditions) {
             lowering.context.period = interval(task);
-            lowering.when(is_due, task.name.span, |lowering| task.programs.iter().for_each(|program| lowering.code(&program.call)));
+            lowering.when(is_due, task.name.span, |lowering| {
+                task.programs.iter().for_each(|program| lowering.code(&program.call))
+            });
         }
         let main = lowering.finish();
-        let of_scenario = handlers.iter().map(|program| (&program.name.name, std::slice::from_ref(program)));
+        let of_scenario =
+            handlers.iter().map(|program| (&program.name.name, std::slice::from_ref(program)));
         let mut graph = |(name, programs): (&Name, &[Program])| {
             let mut lowering = self.lowering(name, Dating::Wall, times.cycle);
             programs.iter().for_each(|program| lowering.code(&program.call));
             (name.clone(), lowering.finish())
         };
-        let handlers = of_scenario.chain(on_edges.iter().map(|task| (&task.name.name, &task.programs[..]))).map(&mut graph).collect();
+        let handlers = of_scenario
+            .chain(on_edges.iter().map(|task| (&task.name.name, &task.programs[..])))
+            .map(&mut graph)
+            .collect();
         Lowered { deployment, main, handlers, granularity }
     }
 

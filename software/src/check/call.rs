@@ -7,11 +7,16 @@ use plcbip_components::{Diagnostic, Span, Type};
 use super::function::{Builtin, builtin_names};
 use super::{Checked, Checker, fail};
 use crate::binding::{Binding, Value};
+use crate::recursion::CallSite;
 use crate::syntax::{self, Argument, ExprKind, Ident, PouKind, Section};
-use crate::typed::{self, Call, Datum, Expr, Instance, Interface, LocalId, Place, Root, Routine, Statement, StatementKind, Storage};
+use crate::typed::{
+    self, Call, Datum, Expr, Instance, Interface, LocalId, Place, Root, Routine, Statement,
+    StatementKind, Storage,
+};
 
 /// Functions of vendors that only make sense with pointers.
-const POINTER_FUNCTIONS: [&str; 7] = ["ADR", "SIZEOF", "REF", "MEMCPY", "MEMSET", "__NEW", "BITADR"];
+const POINTER_FUNCTIONS: [&str; 7] =
+    ["ADR", "SIZEOF", "REF", "MEMCPY", "MEMSET", "__NEW", "BITADR"];
 
 enum Callee {
     Pou(Routine, Instance),
@@ -22,7 +27,12 @@ enum Callee {
 type Outcome = (Vec<Statement>, Option<Value>);
 
 impl Checker<'_> {
-    pub(super) fn call_value(&mut self, call: &syntax::Call, hint: Option<&Type>, span: Span) -> Checked<Value> {
+    pub(super) fn call_value(
+        &mut self,
+        call: &syntax::Call,
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Checked<Value> {
         match self.call(call, hint, span)? {
             (statements, Some(value)) if statements.is_empty() => Ok(value),
             (statements, Some(value)) => Ok(after(statements, self.settle(value)?).into()),
@@ -31,7 +41,9 @@ impl Checker<'_> {
     }
 
     pub fn call_statements(&mut self, call: &syntax::Call, span: Span) -> Checked<Vec<Statement>> {
-        if let (true, [Argument::Positional(clock)]) = (call.callee.as_name().is_some_and(|name| name.is("__RESTART")), &call.arguments[..]) {
+        if let (true, [Argument::Positional(clock)]) =
+            (call.callee.as_name().is_some_and(|name| name.is("__RESTART")), &call.arguments[..])
+        {
             return Ok(vec![Statement { kind: StatementKind::Restart(self.clock(clock)?), span }]);
         }
         let (mut statements, value) = self.call(call, None, span)?;
@@ -54,13 +66,19 @@ impl Checker<'_> {
         let callee = self.callee(&call.callee)?;
         let is_enable = |argument: &&Argument| matches!(argument, Argument::Input(name, _) if name.name.is("EN"));
         let is_success = |argument: &&Argument| matches!(argument, Argument::Output { name, .. } if name.name.is("ENO"));
-        let (enable, success) = (call.arguments.iter().find(is_enable), call.arguments.iter().find(is_success));
-        let others: Vec<_> = call.arguments.iter().filter(|each| !is_enable(each) && !is_success(each)).collect();
+        let (enable, success) =
+            (call.arguments.iter().find(is_enable), call.arguments.iter().find(is_success));
+        let others: Vec<_> =
+            call.arguments.iter().filter(|each| !is_enable(each) && !is_success(each)).collect();
         let is_gated = enable.is_some() || success.is_some();
         let succeeded = is_gated.then(|| self.temporary(Type::Bool));
         let (mut statements, value) = match callee {
-            Callee::Pou(routine, instance) => self.call_pou(routine, instance, &others, succeeded.as_ref(), span)?,
-            Callee::Builtin(builtin) => (Vec::new(), Some(self.builtin(builtin, &others, hint, span)?)),
+            Callee::Pou(routine, instance) => {
+                self.call_pou(routine, instance, &others, succeeded.as_ref(), span)?
+            }
+            Callee::Builtin(builtin) => {
+                (Vec::new(), Some(self.builtin(builtin, &others, hint, span)?))
+            }
         };
         let Some(succeeded) = succeeded else { return Ok((statements, value)) };
         let (mut otherwise, mut result) = (Vec::new(), None);
@@ -98,9 +116,17 @@ impl Checker<'_> {
             }
             ExprKind::Member(whole, name) => {
                 if let Ok((pou, place)) = self.instance(whole)
-                    && let Some(action) = self.project.interface(pou, whole.span)?.actions.iter().position(|known| *known == name.name)
+                    && let Some(action) = self
+                        .project
+                        .interface(pou, whole.span)?
+                        .actions
+                        .iter()
+                        .position(|known| *known == name.name)
                 {
-                    return Ok(Callee::Pou(Routine { pou, action: Some(action) }, Instance::At(place)));
+                    return Ok(Callee::Pou(
+                        Routine { pou, action: Some(action) },
+                        Instance::At(place),
+                    ));
                 }
             }
             _ => {}
@@ -112,7 +138,12 @@ impl Checker<'_> {
     /// The function block that a path names.
     pub(super) fn instance(&mut self, path: &syntax::Expr) -> Checked<(typed::PouId, Place)> {
         match self.binding(path, None)? {
-            Binding::Place(place) if let Type::Record(record) = &place.ty && let Some(pou) = self.project.find_pou(&record.name) => Ok((pou, place)),
+            Binding::Place(place)
+                if let Type::Record(record) = &place.ty
+                    && let Some(pou) = self.project.find_pou(&record.name) =>
+            {
+                Ok((pou, place))
+            }
             _ => fail(path.span, "this is not an instance of a function block"),
         }
     }
@@ -124,13 +155,18 @@ impl Checker<'_> {
             return Ok(Callee::Pou(Routine { pou: *pou, action: Some(action) }, Instance::Own));
         }
         let Some(pou) = self.project.find_pou(&name.name) else {
-            return Builtin::named(name.name.as_str()).map(Callee::Builtin).ok_or_else(|| self.unknown_function(name));
+            return Builtin::named(name.name.as_str())
+                .map(Callee::Builtin)
+                .ok_or_else(|| self.unknown_function(name));
         };
         let instance = match self.project.pou_syntax(pou).kind {
             PouKind::Function => Instance::None,
             PouKind::Program => Instance::At(self.instance(&name.to_expr())?.1),
             PouKind::FunctionBlock => {
-                let error = Diagnostic::error(name.span, format!("`{}` is a type of function block, not an instance", name.name));
+                let error = Diagnostic::error(
+                    name.span,
+                    format!("`{}` is a type of function block, not an instance", name.name),
+                );
                 return Err(error.hint(format!("declare `x : {};` and call `x`", name.name)));
             }
         };
@@ -139,7 +175,10 @@ impl Checker<'_> {
 
     fn unknown_function(&self, name: &Ident) -> Diagnostic {
         if POINTER_FUNCTIONS.iter().any(|known| name.name.is(known)) {
-            return Diagnostic::error(name.span, format!("pointers and `{}` are not supported", name.name));
+            return Diagnostic::error(
+                name.span,
+                format!("pointers and `{}` are not supported", name.name),
+            );
         }
         let locals = self.pou.iter().flat_map(|(_, interface)| interface.by_name.keys());
         let declared = locals.chain(self.project.type_names()).map(|known| known.as_str());
@@ -158,11 +197,30 @@ impl Checker<'_> {
         span: Span,
     ) -> Checked<Outcome> {
         let interface = self.project.interface(routine.pou, span)?;
-        let mut call = Call { routine, instance, inputs: Vec::new(), references: Vec::new(), outputs: Vec::new() };
+        if let Some((pou, _)) = self.pou {
+            self.project.calls.push(CallSite {
+                caller: Routine { pou, action: self.action },
+                callee: routine,
+                span,
+            });
+        }
+        let mut call = Call {
+            routine,
+            instance,
+            inputs: Vec::new(),
+            references: Vec::new(),
+            outputs: Vec::new(),
+        };
         self.connect_all(&mut call, &interface, arguments, span)?;
-        if let Some(id) = interface.find(&"EN".into()).filter(|_| succeeded.is_some() || interface.kind == PouKind::Function) {
+        if let Some(id) = interface
+            .find(&"EN".into())
+            .filter(|_| succeeded.is_some() || interface.kind == PouKind::Function)
+        {
             let variable = &interface.variables[id];
-            if variable.section == Section::Input && variable.datum.ty == Type::Bool && call.inputs.iter().all(|(known, _)| *known != id) {
+            if variable.section == Section::Input
+                && variable.datum.ty == Type::Bool
+                && call.inputs.iter().all(|(known, _)| *known != id)
+            {
                 call.inputs.push((id, Expr::boolean(true, span)));
             }
         }
@@ -179,27 +237,51 @@ impl Checker<'_> {
         Ok((vec![Statement { kind: StatementKind::Call(Box::new(call)), span }], result))
     }
 
-    fn connect_all(&mut self, call: &mut Call, interface: &Arc<Interface>, arguments: &[&Argument], span: Span) -> Checked<()> {
+    fn connect_all(
+        &mut self,
+        call: &mut Call,
+        interface: &Arc<Interface>,
+        arguments: &[&Argument],
+        span: Span,
+    ) -> Checked<()> {
         let in_sections = |sections: &'static [Section]| {
             let variables = interface.variables.iter_enumerated();
-            variables.filter(|(_, each)| sections.contains(&each.section) && !each.name.is("EN") && !each.name.is("ENO")).map(|(id, _)| id)
+            variables
+                .filter(|(_, each)| {
+                    sections.contains(&each.section) && !each.name.is("EN") && !each.name.is("ENO")
+                })
+                .map(|(id, _)| id)
         };
-        let mut in_order = in_sections(&[Section::Input, Section::InOut]).chain(in_sections(&[Section::Output]));
+        let mut in_order =
+            in_sections(&[Section::Input, Section::InOut]).chain(in_sections(&[Section::Output]));
         let mut connected = Vec::new();
         for argument in arguments {
             let (id, value, is_negated) = match argument {
                 Argument::Positional(value) => match in_order.next() {
                     Some(id) => (id, value, false),
-                    None => return Err(first_error(interface).unwrap_or(Diagnostic::error(value.span, format!("`{}` takes no more arguments", interface.name)))),
+                    None => {
+                        return Err(first_error(interface).unwrap_or(Diagnostic::error(
+                            value.span,
+                            format!("`{}` takes no more arguments", interface.name),
+                        )));
+                    }
                 },
-                Argument::Input(name, value) => (self.parameter(interface, call, name, false)?, value, false),
-                Argument::Output { name, is_negated, target } => (self.parameter(interface, call, name, true)?, target, *is_negated),
+                Argument::Input(name, value) => {
+                    (self.parameter(interface, call, name, false)?, value, false)
+                }
+                Argument::Output { name, is_negated, target } => {
+                    (self.parameter(interface, call, name, true)?, target, *is_negated)
+                }
             };
             if connected.contains(&id) && interface.variables[id].section != Section::Output {
-                return fail(value.span, format!("`{}` is given twice", interface.variables[id].name));
+                return fail(
+                    value.span,
+                    format!("`{}` is given twice", interface.variables[id].name),
+                );
             }
             connected.push(id);
-            self.connect(call, interface, id, value, is_negated).map_err(|error| first_error(interface).unwrap_or(error))?;
+            self.connect(call, interface, id, value, is_negated)
+                .map_err(|error| first_error(interface).unwrap_or(error))?;
         }
         let is_formal = !matches!(arguments.first(), Some(Argument::Positional(_)));
         let is_own = matches!(call.instance, Instance::Own);
@@ -207,41 +289,89 @@ impl Checker<'_> {
             Section::InOut => !is_own,
             _ => !is_formal && interface.kind == PouKind::Function,
         };
-        match in_sections(&[Section::Input, Section::InOut]).filter(is_needed).find(|id| !connected.contains(id)) {
-            Some(id) => fail(span, format!("this call of `{}` leaves out `{}`", interface.name, interface.variables[id].name)),
+        match in_sections(&[Section::Input, Section::InOut])
+            .filter(is_needed)
+            .find(|id| !connected.contains(id))
+        {
+            Some(id) => fail(
+                span,
+                format!(
+                    "this call of `{}` leaves out `{}`",
+                    interface.name, interface.variables[id].name
+                ),
+            ),
             None => Ok(()),
         }
     }
 
-    fn parameter(&self, interface: &Interface, call: &Call, name: &Ident, is_output: bool) -> Checked<LocalId> {
+    fn parameter(
+        &self,
+        interface: &Interface,
+        call: &Call,
+        name: &Ident,
+        is_output: bool,
+    ) -> Checked<LocalId> {
         let id = self.variable_of(interface, call.routine.pou, name)?;
         match (interface.variables[id].section, is_output) {
             (Section::Input | Section::InOut, false) | (Section::Output, true) => Ok(id),
-            (Section::Output, false) => fail(name.span, format!("`{0}` is an output: write `{0} =>`", name.name)),
-            (Section::Input | Section::InOut, true) => fail(name.span, format!("`{0}` is an input: write `{0} :=`", name.name)),
-            _ => fail(name.span, format!("`{}` is no input or output of `{}`", name.name, interface.name)),
+            (Section::Output, false) => {
+                fail(name.span, format!("`{0}` is an output: write `{0} =>`", name.name))
+            }
+            (Section::Input | Section::InOut, true) => {
+                fail(name.span, format!("`{0}` is an input: write `{0} :=`", name.name))
+            }
+            _ => fail(
+                name.span,
+                format!("`{}` is no input or output of `{}`", name.name, interface.name),
+            ),
         }
     }
 
-    fn connect(&mut self, call: &mut Call, interface: &Interface, id: LocalId, value: &syntax::Expr, is_negated: bool) -> Checked<()> {
+    fn connect(
+        &mut self,
+        call: &mut Call,
+        interface: &Interface,
+        id: LocalId,
+        value: &syntax::Expr,
+        is_negated: bool,
+    ) -> Checked<()> {
         let variable = &interface.variables[id];
         let ty = &variable.datum.ty;
         if variable.storage == Storage::Reference {
             let place = self.target(value)?;
             if place.ty != *ty {
-                return fail(value.span, format!("`{}` is VAR_IN_OUT, so it needs exactly {ty}, not {}", variable.name, place.ty));
+                return fail(
+                    value.span,
+                    format!(
+                        "`{}` is VAR_IN_OUT, so it needs exactly {ty}, not {}",
+                        variable.name, place.ty
+                    ),
+                );
             }
             call.references.push((id, place));
         } else if variable.section == Section::Output {
-            call.outputs.push(self.output(of_callee(interface, id, value.span), is_negated, value)?);
+            call.outputs.push(self.output(
+                of_callee(interface, id, value.span),
+                is_negated,
+                value,
+            )?);
         } else {
             call.inputs.push((id, self.expr(value, ty)?));
         }
         Ok(())
     }
 
-    fn output(&mut self, value: Expr, is_negated: bool, target: &syntax::Expr) -> Checked<Statement> {
-        let value = if is_negated { self.complement(value.into(), None, target.span)? } else { value.into() };
+    fn output(
+        &mut self,
+        value: Expr,
+        is_negated: bool,
+        target: &syntax::Expr,
+    ) -> Checked<Statement> {
+        let value = if is_negated {
+            self.complement(value.into(), None, target.span)?
+        } else {
+            value.into()
+        };
         self.store(target, |_, _| Ok(value))
     }
 }

@@ -18,15 +18,23 @@ impl Checker<'_> {
     pub fn coerce(&self, value: Value, ty: &Type) -> Checked<Expr> {
         let span = value.span();
         match (value, ty) {
-            (Value::Integer(number, _), Type::Real(scalar)) => Ok(Expr::constant(scalar.of_number(number), ty.clone(), span)),
-            (Value::Real(number, _), Type::Real(scalar)) if scalar.real(scalar.of_real(number)).is_finite() => {
+            (Value::Integer(number, _), Type::Real(scalar)) => {
+                Ok(Expr::constant(scalar.of_number(number), ty.clone(), span))
+            }
+            (Value::Real(number, _), Type::Real(scalar))
+                if scalar.real(scalar.of_real(number)).is_finite() =>
+            {
                 Ok(Expr::constant(scalar.of_real(number), ty.clone(), span))
             }
-            (Value::Integer(number, _), _) if let Some(range) = whole_range(ty) => match range.contains(&number) {
-                true => Ok(Expr::constant(number as u64, ty.clone(), span)),
-                false => fail(span, format!("{number} does not fit {ty}")),
-            },
-            (Value::Typed { expr, nominal }, _) if self.is_assignable(&nominal, ty) => Ok(self.convert_implicitly(expr, ty)),
+            (Value::Integer(number, _), _) if let Some(range) = whole_range(ty) => {
+                match range.contains(&number) {
+                    true => Ok(Expr::constant(number as u64, ty.clone(), span)),
+                    false => fail(span, format!("{number} does not fit {ty}")),
+                }
+            }
+            (Value::Typed { expr, nominal }, _) if self.is_assignable(&nominal, ty) => {
+                Ok(self.convert_implicitly(expr, ty))
+            }
             (other, _) => Err(mismatch(&other, ty)),
         }
     }
@@ -35,7 +43,9 @@ impl Checker<'_> {
         use Type::{Bits, Enumeration, Integer, Real, Subrange};
         match (from, to) {
             (Integer(_) | Bits(_), Integer(_) | Bits(_) | Subrange(_) | Real(_)) => true,
-            (Enumeration(_), Integer(_) | Bits(_) | Subrange(_)) | (Integer(_), Enumeration(_)) => true,
+            (Enumeration(_), Integer(_) | Bits(_) | Subrange(_)) | (Integer(_), Enumeration(_)) => {
+                true
+            }
             (Real(_), Real(_)) | (Type::String(_), Type::String(_)) => true,
             _ => (is_duration(from) && is_duration(to)) || (from == to && !self.holds_block(from)),
         }
@@ -46,7 +56,8 @@ impl Checker<'_> {
         match ty {
             Type::Array(array) => self.holds_block(&array.element),
             Type::Record(record) => {
-                self.project.find_pou(&record.name).is_some() || record.fields.iter().any(|field| self.holds_block(&field.ty))
+                self.project.find_pou(&record.name).is_some()
+                    || record.fields.iter().any(|field| self.holds_block(&field.ty))
             }
             other => matches!(other, Type::Clock(_)),
         }
@@ -62,22 +73,34 @@ impl Checker<'_> {
             return expr;
         }
         let expr = match ty {
-            Type::Subrange(range) => self.within(expr, range.low..=range.high, "a value is outside its subrange"),
+            Type::Subrange(range) => {
+                self.within(expr, range.low..=range.high, "a value is outside its subrange")
+            }
             _ => expr,
         };
         let span = expr.span;
         let may_overflow = |word| {
             let target = ty.scalar().unwrap_or(Scalar::I64);
-            operations::can_overflow(&expr.ty, ty) && Unary::Convert(target).overflows(expr.scalar(), word)
+            operations::can_overflow(&expr.ty, ty)
+                && Unary::Convert(target).overflows(expr.scalar(), word)
         };
         let folded = expr.as_constant().filter(|word| !may_overflow(*word)).and_then(|word| {
             operations::convert(flat::Expr::Constant(word), &expr.ty, ty, scale).as_constant()
         });
-        Expr::new(folded.map_or(ExprKind::Convert(scale, expr), ExprKind::Constant), ty.clone(), span)
+        Expr::new(
+            folded.map_or(ExprKind::Convert(scale, expr), ExprKind::Constant),
+            ty.clone(),
+            span,
+        )
     }
 
     /// Makes it a runtime error for an integer to lie outside `range`.
-    pub(super) fn within(&self, value: Expr, range: RangeInclusive<i128>, message: &'static str) -> Expr {
+    pub(super) fn within(
+        &self,
+        value: Expr,
+        range: RangeInclusive<i128>,
+        message: &'static str,
+    ) -> Expr {
         let scalar = value.scalar();
         let is_inside = match value.as_constant() {
             Some(word) => range.contains(&scalar.number(word)),
@@ -87,7 +110,8 @@ impl Checker<'_> {
             return value;
         }
         let is_wide_enough = scalar.holds(*range.start()) && scalar.holds(*range.end());
-        let wide = Type::Integer(if Scalar::I64.holds(*range.end()) { Scalar::I64 } else { Scalar::U64 });
+        let wide =
+            Type::Integer(if Scalar::I64.holds(*range.end()) { Scalar::I64 } else { Scalar::U64 });
         let value = if is_wide_enough { value } else { self.convert_implicitly(value, &wide) };
         let (ty, span) = (value.ty.clone(), value.span);
         Expr::new(ExprKind::Within(value, range, message), ty, span)
@@ -96,7 +120,10 @@ impl Checker<'_> {
     /// An integer in the type that it was computed in, without wrapping.
     pub(super) fn whole_number(&self, value: Value) -> Checked<Expr> {
         match value {
-            Value::Typed { expr, nominal: Type::Integer(_) | Type::Bits(_) | Type::Enumeration(_) } => Ok(expr),
+            Value::Typed {
+                expr,
+                nominal: Type::Integer(_) | Type::Bits(_) | Type::Enumeration(_),
+            } => Ok(expr),
             Value::Integer(..) => self.settle(value),
             other => fail(other.span(), format!("expected an integer, found {}", other.describe())),
         }
@@ -117,7 +144,10 @@ impl Checker<'_> {
 /// The one type in which all of `values` can be compared or combined. `hint` is what the result
 /// is needed as, and decides for numbers without a type.
 pub(super) fn common_type(values: &[Value], hint: Option<&Type>, span: Span) -> Checked<Type> {
-    let refusal = |ty: &Type, value: &Value| Diagnostic::error(span, format!("{ty} and {} do not mix", value.describe())).hint(CONVERSION_HINT);
+    let refusal = |ty: &Type, value: &Value| {
+        Diagnostic::error(span, format!("{ty} and {} do not mix", value.describe()))
+            .hint(CONVERSION_HINT)
+    };
     let mut typed = values.iter().filter_map(|value| Some((value, value.nominal()?)));
     let has_real = values.iter().any(|value| matches!(value, Value::Real(..)));
     let mut common = match (typed.next(), hint) {
@@ -134,7 +164,9 @@ pub(super) fn common_type(values: &[Value], hint: Option<&Type>, span: Span) -> 
         let needed = match (value, whole_range(&common)) {
             (Value::Integer(number, _), Some(range)) if range.contains(number) => continue,
             (Value::Integer(number, _), _) => smallest_holding(*number),
-            (Value::Real(..), _) if hint == Some(&Type::LREAL) && common != Type::REAL => Type::LREAL,
+            (Value::Real(..), _) if hint == Some(&Type::LREAL) && common != Type::REAL => {
+                Type::LREAL
+            }
             (Value::Real(..), _) => Type::REAL,
             (Value::Typed { .. }, _) => continue,
         };
@@ -151,7 +183,8 @@ fn wider(left: &Type, right: &Type) -> Option<Type> {
         _ if left == right => left,
         (Real(_), Real(_)) => &Type::LREAL,
         (real @ Real(_), Integer(_) | Bits(_)) | (Integer(_) | Bits(_), real @ Real(_)) => real,
-        (Enumeration(known), other @ (Integer(_) | Bits(_))) | (other @ (Integer(_) | Bits(_)), Enumeration(known)) => {
+        (Enumeration(known), other @ (Integer(_) | Bits(_)))
+        | (other @ (Integer(_) | Bits(_)), Enumeration(known)) => {
             return wider(&Integer(known.base), other);
         }
         (Integer(a) | Bits(a), Integer(b) | Bits(b)) => match (a.covers(*b), b.covers(*a)) {
@@ -169,7 +202,8 @@ fn wider(left: &Type, right: &Type) -> Option<Type> {
 }
 
 fn smallest_holding(number: i128) -> Type {
-    let choices = [Scalar::I8, Scalar::U8, Scalar::I16, Scalar::U16, Scalar::I32, Scalar::U32, Scalar::I64];
+    let choices =
+        [Scalar::I8, Scalar::U8, Scalar::I16, Scalar::U16, Scalar::I32, Scalar::U32, Scalar::I64];
     let unsigned_first = choices.into_iter().filter(|scalar| scalar.is_signed() == (number < 0));
     let mut in_order = unsigned_first.chain([Scalar::I64]);
     Type::Integer(in_order.find(|scalar| scalar.holds(number)).unwrap_or(Scalar::U64))
@@ -179,7 +213,9 @@ fn smallest_holding(number: i128) -> Type {
 fn whole_range(ty: &Type) -> Option<RangeInclusive<i128>> {
     match ty {
         Type::Subrange(range) => Some(range.low..=range.high),
-        Type::Bool | Type::Integer(_) | Type::Bits(_) | Type::Enumeration(_) => ty.scalar().map(|scalar| scalar.min()..=scalar.max()),
+        Type::Bool | Type::Integer(_) | Type::Bits(_) | Type::Enumeration(_) => {
+            ty.scalar().map(|scalar| scalar.min()..=scalar.max())
+        }
         _ => None,
     }
 }
@@ -193,12 +229,19 @@ pub(super) fn is_number(ty: &Type) -> bool {
 }
 
 fn mismatch(value: &Value, ty: &Type) -> Diagnostic {
-    let error = Diagnostic::error(value.span(), format!("expected {ty}, found {}", value.describe()));
+    let error =
+        Diagnostic::error(value.span(), format!("expected {ty}, found {}", value.describe()));
     let is_elementary = |ty: &Type| is_number(ty) || matches!(ty, Type::Bool | Type::Time(_));
     match (value, value.default_type()) {
-        (Value::Integer(number, _), _) if is_duration(ty) => error.hint(format!("a duration needs a unit, as in `T#{number}ms`")),
-        (Value::Typed { .. }, from) if from == *ty => error.hint("a function block cannot be copied"),
-        (Value::Typed { .. }, from) if is_elementary(&from) && is_elementary(ty) => error.hint(format!("`{from}_TO_{ty}` converts it")),
+        (Value::Integer(number, _), _) if is_duration(ty) => {
+            error.hint(format!("a duration needs a unit, as in `T#{number}ms`"))
+        }
+        (Value::Typed { .. }, from) if from == *ty => {
+            error.hint("a function block cannot be copied")
+        }
+        (Value::Typed { .. }, from) if is_elementary(&from) && is_elementary(ty) => {
+            error.hint(format!("`{from}_TO_{ty}` converts it"))
+        }
         _ => error,
     }
 }

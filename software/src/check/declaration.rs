@@ -36,7 +36,9 @@ impl Checker<'_> {
     fn type_spec(&mut self, spec: &TypeSpec, name: &Name) -> Checked<Datum> {
         match &spec.kind {
             TypeKind::Named(name) => self.named_type(&Ident::new(name.clone(), spec.span)),
-            TypeKind::String(None) => Ok(Datum::default_of(Type::String(self.conventions.string_capacity))),
+            TypeKind::String(None) => {
+                Ok(Datum::default_of(Type::String(self.conventions.string_capacity)))
+            }
             TypeKind::String(Some(capacity)) => match self.constant_integer(capacity)? {
                 length @ 1..=STRING_LIMIT => Ok(Datum::default_of(Type::String(length as u32))),
                 _ => fail(capacity.span, format!("a STRING holds 1 to {STRING_LIMIT} characters")),
@@ -72,9 +74,13 @@ impl Checker<'_> {
 
     /// The two ends of a constant range that is not empty.
     fn ends(&mut self, bounds: &Bounds) -> Checked<(i128, i128)> {
-        let (low, high) = (self.constant_integer(&bounds.low)?, self.constant_integer(&bounds.high)?);
+        let (low, high) =
+            (self.constant_integer(&bounds.low)?, self.constant_integer(&bounds.high)?);
         if low > high {
-            return fail(bounds.low.span.to(bounds.high.span), format!("the range {low}..{high} is empty"));
+            return fail(
+                bounds.low.span.to(bounds.high.span),
+                format!("the range {low}..{high} is empty"),
+            );
         }
         Ok((low, high))
     }
@@ -118,7 +124,8 @@ impl Checker<'_> {
         for each in bounds {
             let (low, high) = self.ends(each)?;
             let count = u32::try_from(high - low + 1).ok().filter(|_| Scalar::I64.holds(high));
-            let dimension = count.zip(i64::try_from(low).ok()).map(|(count, low)| Dimension { low, count });
+            let dimension =
+                count.zip(i64::try_from(low).ok()).map(|(count, low)| Dimension { low, count });
             dimensions.push(dimension.ok_or_else(|| too_large(span))?);
         }
         let element = self.type_spec(element, &Name::default())?;
@@ -127,7 +134,12 @@ impl Checker<'_> {
         Ok(Datum { ty, words })
     }
 
-    fn structure(&mut self, name: &Name, fields: &[syntax::Variable], span: Span) -> Checked<Datum> {
+    fn structure(
+        &mut self,
+        name: &Name,
+        fields: &[syntax::Variable],
+        span: Span,
+    ) -> Checked<Datum> {
         let (mut members, mut seen) = (Vec::new(), FxHashSet::default());
         for field in fields {
             if !seen.insert(&field.name.name) {
@@ -157,7 +169,12 @@ impl Checker<'_> {
                         words.copy_from_slice(&string_words(&bytes.collect::<Vec<_>>(), *capacity));
                     }
                     (ExprKind::Aggregate(given), _) => words.copy_from_slice(given),
-                    _ => return fail(value.span, "an initial value must be a constant within its type"),
+                    _ => {
+                        return fail(
+                            value.span,
+                            "an initial value must be a constant within its type",
+                        );
+                    }
                 }
                 Ok(())
             }
@@ -177,7 +194,10 @@ impl Checker<'_> {
             let count = count.as_ref().map_or(Ok(1), |count| self.constant_integer(count))?;
             for _ in 0..count {
                 let Some(element) = elements.next() else {
-                    return fail(span, format!("there are more values than the {} elements", array.count()));
+                    return fail(
+                        span,
+                        format!("there are more values than the {} elements", array.count()),
+                    );
                 };
                 if let Some(value) = value {
                     self.initialize(&array.element, element, value)?;
@@ -206,7 +226,10 @@ impl Checker<'_> {
 pub(super) fn record(name: &Name, members: &[(Name, Datum)], span: Span) -> Checked<Datum> {
     let fields = members.iter().map(|(name, datum)| (name.clone(), datum.ty.clone()));
     let ty = Type::record(name.clone(), fields).ok_or_else(|| too_large(span))?;
-    Ok(Datum { ty, words: members.iter().flat_map(|(_, datum)| datum.words.iter().copied()).collect() })
+    Ok(Datum {
+        ty,
+        words: members.iter().flat_map(|(_, datum)| datum.words.iter().copied()).collect(),
+    })
 }
 
 pub(super) fn no_field(record: &Record, name: &Ident) -> Diagnostic {

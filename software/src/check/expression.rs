@@ -30,7 +30,9 @@ impl Checker<'_> {
     pub fn constant_integer(&mut self, expr: &syntax::Expr) -> Checked<i128> {
         match self.value(expr, None)? {
             value if let Some(number) = value.as_integer() => Ok(number),
-            value if value.is_constant() => fail(expr.span, format!("expected an integer, found {}", value.describe())),
+            value if value.is_constant() => {
+                fail(expr.span, format!("expected an integer, found {}", value.describe()))
+            }
             _ => fail(expr.span, "this must be a constant"),
         }
     }
@@ -44,7 +46,8 @@ impl Checker<'_> {
 
     /// The values of `i IN low..high`, which may be none.
     pub fn binder_range(&mut self, binder: &Binder) -> Checked<RangeInclusive<i128>> {
-        Ok(self.constant_integer(&binder.bounds.low)?..=self.constant_integer(&binder.bounds.high)?)
+        Ok(self.constant_integer(&binder.bounds.low)?
+            ..=self.constant_integer(&binder.bounds.high)?)
     }
 
     /// `hint` is the type that the value is needed as. It decides only what would be open without it.
@@ -53,14 +56,16 @@ impl Checker<'_> {
         let value = match &*expr.kind {
             ExprKind::Literal(literal) => literal_value(literal, span),
             ExprKind::Typed(ty, value) => self.typed_literal(ty, value)?,
-            ExprKind::Name(_) | ExprKind::Address(_) | ExprKind::Member(..) | ExprKind::Index(..) => {
-                self.path_value(expr, hint)?
-            }
+            ExprKind::Name(_)
+            | ExprKind::Address(_)
+            | ExprKind::Member(..)
+            | ExprKind::Index(..) => self.path_value(expr, hint)?,
             ExprKind::Bit(whole, bit) => {
                 let whole = self.value(whole, None)?;
                 let (whole, mask) = self.with_mask(whole, *bit)?;
                 let (zero, ty) = (Expr::constant(0, whole.ty.clone(), span), whole.ty.clone());
-                apply(Binary::NotEqual, apply(Binary::And, whole, mask, ty), zero, Type::Bool).into()
+                apply(Binary::NotEqual, apply(Binary::And, whole, mask, ty), zero, Type::Bool)
+                    .into()
             }
             ExprKind::Not(operand) => {
                 let operand = self.value(operand, hint)?;
@@ -70,9 +75,13 @@ impl Checker<'_> {
                 let operand = self.value(operand, hint)?;
                 self.negate(operand, span)?
             }
-            ExprKind::Binary(operator, left, right) => self.operation(*operator, left, right, hint)?,
+            ExprKind::Binary(operator, left, right) => {
+                self.operation(*operator, left, right, hint)?
+            }
             ExprKind::Call(call) => self.call_value(call, hint, span)?,
-            ExprKind::Quantified(quantifier, binder, body) => self.quantified(*quantifier, binder, body)?.into(),
+            ExprKind::Quantified(quantifier, binder, body) => {
+                self.quantified(*quantifier, binder, body)?.into()
+            }
         };
         Ok(value.at(span))
     }
@@ -93,19 +102,40 @@ impl Checker<'_> {
         }
         let datum = self.named_type(ty)?;
         if let (Type::Enumeration(_), Some(name)) = (&datum.ty, value.as_name())
-            && let Binding::Value(found) = self.member(Binding::Type(datum.clone()), &Ident::new(name.clone(), value.span), ty.span)?
+            && let Binding::Value(found) = self.member(
+                Binding::Type(datum.clone()),
+                &Ident::new(name.clone(), value.span),
+                ty.span,
+            )?
         {
             return Ok(found);
         }
         Ok(self.expr(value, &datum.ty)?.into())
     }
 
-    fn operation(&mut self, operator: Operator, left: &syntax::Expr, right: &syntax::Expr, hint: Option<&Type>) -> Checked<Value> {
+    fn operation(
+        &mut self,
+        operator: Operator,
+        left: &syntax::Expr,
+        right: &syntax::Expr,
+        hint: Option<&Type>,
+    ) -> Checked<Value> {
         let operator = match operator {
             Operator::Strict(operator) => operator,
-            Operator::AndThen => return Ok(lazily(Binary::And, self.condition(left)?, self.condition(right)?).into()),
-            Operator::OrElse => return Ok(lazily(Binary::Or, self.condition(left)?, self.condition(right)?).into()),
-            Operator::Implies => return Ok(lazily(Binary::Or, negation(self.condition(left)?), self.condition(right)?).into()),
+            Operator::AndThen => {
+                return Ok(lazily(Binary::And, self.condition(left)?, self.condition(right)?).into());
+            }
+            Operator::OrElse => {
+                return Ok(lazily(Binary::Or, self.condition(left)?, self.condition(right)?).into());
+            }
+            Operator::Implies => {
+                return Ok(lazily(
+                    Binary::Or,
+                    negation(self.condition(left)?),
+                    self.condition(right)?,
+                )
+                .into());
+            }
         };
         let operand_hint = hint.filter(|ty| !operator.is_comparison() && !is_duration(ty));
         let left_value = self.value(left, operand_hint).or_else(|error| {
@@ -117,15 +147,25 @@ impl Checker<'_> {
         self.binary(operator, left_value, right_value, hint)
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, binder: &Binder, body: &syntax::Expr) -> Checked<Expr> {
+    fn quantified(
+        &mut self,
+        quantifier: Quantifier,
+        binder: &Binder,
+        body: &syntax::Expr,
+    ) -> Checked<Expr> {
         let (mut instances, enclosing) = (Vec::new(), self.expansions);
         for number in self.binder_range(binder)? {
             self.expansions += 1;
             if self.expansions > EXPANSION_LIMIT {
-                return fail(binder.name.span, format!("this stands for more than {EXPANSION_LIMIT} conditions"));
+                return fail(
+                    binder.name.span,
+                    format!("this stands for more than {EXPANSION_LIMIT} conditions"),
+                );
             }
             let binding = Binding::Value(Value::Integer(number, binder.name.span));
-            instances.push(self.with_binding(&binder.name.name, binding, |checker| checker.condition(body))?);
+            instances.push(
+                self.with_binding(&binder.name.name, binding, |checker| checker.condition(body))?,
+            );
         }
         if enclosing == 0 {
             self.expansions = 0;
@@ -135,9 +175,14 @@ impl Checker<'_> {
             Quantifier::Exists => (Binary::Or, Type::Bool),
             Quantifier::Count => (Binary::Add, Type::Integer(Scalar::I32)),
         };
-        let terms = instances.into_iter().map(|instance| self.convert_implicitly(instance, &ty)).collect();
+        let terms =
+            instances.into_iter().map(|instance| self.convert_implicitly(instance, &ty)).collect();
         let total = balanced(terms, |left, right| apply(operator, left, right, ty.clone()));
-        Ok(total.unwrap_or(Expr::constant(Word::from(quantifier == Quantifier::ForAll), ty, body.span)))
+        Ok(total.unwrap_or(Expr::constant(
+            Word::from(quantifier == Quantifier::ForAll),
+            ty,
+            body.span,
+        )))
     }
 }
 

@@ -27,7 +27,11 @@ pub(super) enum Builtin {
     Select,
     Limit,
     Multiplex,
-    Convert { from: Option<Type>, to: Option<Type>, truncates: bool },
+    Convert {
+        from: Option<Type>,
+        to: Option<Type>,
+        truncates: bool,
+    },
     JoinDate,
     Age,
     Choose,
@@ -114,13 +118,17 @@ pub(super) fn builtin_names() -> impl Iterator<Item = &'static str> {
 
 impl Builtin {
     pub fn named(name: &str) -> Option<Builtin> {
-        if let Some((_, builtin)) = BUILTINS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
+        if let Some((_, builtin)) =
+            BUILTINS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))
+        {
             return Some(builtin.clone());
         }
         let name = name.to_ascii_uppercase();
         let (from, to) = match name.strip_prefix("TO_").or(name.strip_prefix("ANY_TO_")) {
             Some(to) => (None, to),
-            None => name.split_once("_TO_").and_then(|(from, to)| Some((Some(Type::elementary(from)?), to)))?,
+            None => name
+                .split_once("_TO_")
+                .and_then(|(from, to)| Some((Some(Type::elementary(from)?), to)))?,
         };
         Some(Builtin::Convert { from, to: Some(Type::elementary(to)?), truncates: false })
     }
@@ -130,7 +138,9 @@ impl Builtin {
     fn parameters(&self) -> (&'static [&'static str], Option<usize>) {
         match self {
             Builtin::Fold(_) | Builtin::Chain(_) => (&["IN1", "IN2"], Some(3)),
-            Builtin::Pair(_) | Builtin::JoinDate | Builtin::Choose | Builtin::Held => (&["IN1", "IN2"], None),
+            Builtin::Pair(_) | Builtin::JoinDate | Builtin::Choose | Builtin::Held => {
+                (&["IN1", "IN2"], None)
+            }
             Builtin::Shift(_) => (&["IN", "N"], None),
             Builtin::Select => (&["G", "IN0", "IN1"], None),
             Builtin::Limit => (&["MN", "IN", "MX"], None),
@@ -140,17 +150,27 @@ impl Builtin {
     }
 
     /// The arguments in the order of the inputs.
-    fn in_order<'a>(&self, arguments: &[&'a Argument], span: Span) -> Checked<Vec<&'a syntax::Expr>> {
+    fn in_order<'a>(
+        &self,
+        arguments: &[&'a Argument],
+        span: Span,
+    ) -> Checked<Vec<&'a syntax::Expr>> {
         let (fixed, further) = self.parameters();
         let mut names: Vec<_> = fixed.iter().map(ToString::to_string).collect();
         let extra = arguments.len().saturating_sub(fixed.len());
-        names.extend(further.into_iter().flat_map(|first| (first..first + extra).map(|n| format!("IN{n}"))));
-        let refusal = |span| Diagnostic::error(span, format!("this function takes the inputs {}", names.join(", ")));
+        names.extend(
+            further.into_iter().flat_map(|first| (first..first + extra).map(|n| format!("IN{n}"))),
+        );
+        let refusal = |span| {
+            Diagnostic::error(span, format!("this function takes the inputs {}", names.join(", ")))
+        };
         let mut ordered = vec![None; names.len()];
         for (position, argument) in arguments.iter().enumerate() {
             let (position, value) = match argument {
                 Argument::Positional(value) => (Some(position), value),
-                Argument::Input(name, value) => (names.iter().position(|known| name.name.is(known)), value),
+                Argument::Input(name, value) => {
+                    (names.iter().position(|known| name.name.is(known)), value)
+                }
                 Argument::Output { target, .. } => (None, target),
             };
             match position.and_then(|position| ordered.get_mut(position)) {
@@ -163,10 +183,18 @@ impl Builtin {
 }
 
 impl Checker<'_> {
-    pub(super) fn builtin(&mut self, builtin: Builtin, arguments: &[&Argument], hint: Option<&Type>, span: Span) -> Checked<Value> {
+    pub(super) fn builtin(
+        &mut self,
+        builtin: Builtin,
+        arguments: &[&Argument],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Checked<Value> {
         let inputs = builtin.in_order(arguments, span)?;
         let expr = match builtin {
-            Builtin::Fold(operator) | Builtin::Pair(operator) => return self.fold(operator, &inputs, hint),
+            Builtin::Fold(operator) | Builtin::Pair(operator) => {
+                return self.fold(operator, &inputs, hint);
+            }
             Builtin::Move => return self.passed(inputs[0], hint),
             Builtin::Not => {
                 let operand = self.passed(inputs[0], hint)?;
@@ -176,13 +204,18 @@ impl Checker<'_> {
             Builtin::Shift(operator) => self.shift(operator, &inputs, hint)?,
             Builtin::OfReal(operator) => apply_unary(operator, self.real(inputs[0], hint)?, span),
             Builtin::Abs => match self.alike(&inputs, hint, span)?.remove(0) {
-                operand if is_number(&operand.ty) || is_duration(&operand.ty) => apply_unary(Unary::Abs, operand, span),
+                operand if is_number(&operand.ty) || is_duration(&operand.ty) => {
+                    apply_unary(Unary::Abs, operand, span)
+                }
                 other => return fail(other.span, format!("expected a number, found {}", other.ty)),
             },
-            Builtin::Select | Builtin::Multiplex => self.multiplex(&builtin, &inputs, hint, span)?,
+            Builtin::Select | Builtin::Multiplex => {
+                self.multiplex(&builtin, &inputs, hint, span)?
+            }
             Builtin::Limit => self.limit(&inputs, hint, span)?,
             Builtin::Convert { from, to, truncates } => {
-                let integer = hint.filter(|ty| matches!(ty, Type::Integer(_))).unwrap_or(&Type::DINT);
+                let integer =
+                    hint.filter(|ty| matches!(ty, Type::Integer(_))).unwrap_or(&Type::DINT);
                 self.conversion(inputs[0], from, to.as_ref().unwrap_or(integer), truncates)?
             }
             Builtin::JoinDate => {
@@ -192,7 +225,9 @@ impl Checker<'_> {
             }
             Builtin::Age => Expr::new(ExprKind::Age(self.clock(inputs[0])?), Type::TIME, span),
             Builtin::Choose => self.choose(&inputs, hint, span)?,
-            Builtin::Previous | Builtin::Rose | Builtin::Fell | Builtin::Held => self.history(&builtin, &inputs, hint, span)?,
+            Builtin::Previous | Builtin::Rose | Builtin::Fell | Builtin::Held => {
+                self.history(&builtin, &inputs, hint, span)?
+            }
         };
         Ok(expr.into())
     }
@@ -215,7 +250,12 @@ impl Checker<'_> {
     }
 
     /// Arguments in their common type.
-    fn alike(&mut self, inputs: &[&syntax::Expr], hint: Option<&Type>, span: Span) -> Checked<Vec<Expr>> {
+    fn alike(
+        &mut self,
+        inputs: &[&syntax::Expr],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Checked<Vec<Expr>> {
         let values = self.all_passed(inputs, hint)?;
         let ty = common_type(&values, hint, span)?;
         values.into_iter().map(|value| self.coerce(value, &ty)).collect()
@@ -238,11 +278,18 @@ impl Checker<'_> {
         kept.load(span)
     }
 
-    fn fold(&mut self, operator: Binary, inputs: &[&syntax::Expr], hint: Option<&Type>) -> Checked<Value> {
+    fn fold(
+        &mut self,
+        operator: Binary,
+        inputs: &[&syntax::Expr],
+        hint: Option<&Type>,
+    ) -> Checked<Value> {
         let mut values = self.all_passed(inputs, hint.filter(|_| !operator.is_comparison()))?;
         let first = values.remove(0);
         self.strictly(|checker| {
-            values.into_iter().try_fold(first, |left, right| checker.binary(operator, left, right, hint))
+            values
+                .into_iter()
+                .try_fold(first, |left, right| checker.binary(operator, left, right, hint))
         })
     }
 
@@ -250,18 +297,30 @@ impl Checker<'_> {
         let (mut first, mut result) = (Vec::new(), None);
         let mut operands = self.alike(inputs, None, span)?;
         if operands.len() > 2 {
-            operands = operands.into_iter().map(|operand| self.repeatable(operand, &mut first)).collect();
+            operands =
+                operands.into_iter().map(|operand| self.repeatable(operand, &mut first)).collect();
         }
         for pair in operands.windows(2) {
-            let holds = self.binary(operator, pair[0].clone().into(), pair[1].clone().into(), None)?;
+            let holds =
+                self.binary(operator, pair[0].clone().into(), pair[1].clone().into(), None)?;
             let holds = self.settle(holds)?;
-            result = Some(result.map_or(holds.clone(), |so_far| apply(Binary::And, so_far, holds, Type::Bool)));
+            result = Some(
+                result
+                    .map_or(holds.clone(), |so_far| apply(Binary::And, so_far, holds, Type::Bool)),
+            );
         }
         Ok(after(first, result.unwrap_or(Expr::boolean(true, span))))
     }
 
-    fn shift(&mut self, operator: Binary, inputs: &[&syntax::Expr], hint: Option<&Type>) -> Checked<Expr> {
-        let pattern = self.alike(&inputs[..1], hint.filter(|ty| **ty != Type::Bool), inputs[0].span)?.remove(0);
+    fn shift(
+        &mut self,
+        operator: Binary,
+        inputs: &[&syntax::Expr],
+        hint: Option<&Type>,
+    ) -> Checked<Expr> {
+        let pattern = self
+            .alike(&inputs[..1], hint.filter(|ty| **ty != Type::Bool), inputs[0].span)?
+            .remove(0);
         let pattern = self.whole_number(pattern.into())?;
         let count = self.passed(inputs[1], None)?;
         let ty = pattern.ty.clone();
@@ -276,26 +335,46 @@ impl Checker<'_> {
     }
 
     /// `SEL` and `MUX`. As functions, they evaluate all their inputs.
-    fn multiplex(&mut self, builtin: &Builtin, inputs: &[&syntax::Expr], hint: Option<&Type>, span: Span) -> Checked<Expr> {
+    fn multiplex(
+        &mut self,
+        builtin: &Builtin,
+        inputs: &[&syntax::Expr],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Checked<Expr> {
         let mut first = Vec::new();
         let selector = if matches!(builtin, Builtin::Select) {
             self.condition(inputs[0])?
         } else {
             let number = self.passed(inputs[0], None)?;
-            self.within(self.whole_number(number)?, 0..=inputs.len() as i128 - 2, "`MUX` has no such input")
+            self.within(
+                self.whole_number(number)?,
+                0..=inputs.len() as i128 - 2,
+                "`MUX` has no such input",
+            )
         };
         let selector = self.repeatable(selector, &mut first);
         let mut choices = Vec::new();
         for choice in self.alike(&inputs[1..], hint, span)? {
             let is_eager = self.pou.is_some() && can_fail(&choice);
-            choices.push(if is_eager || choice.has_effects() { self.kept(choice, &mut first) } else { choice });
+            choices.push(if is_eager || choice.has_effects() {
+                self.kept(choice, &mut first)
+            } else {
+                choice
+            });
         }
-        let ty = common_type(&choices.iter().cloned().map(Value::from).collect::<Vec<_>>(), None, span)?;
+        let ty =
+            common_type(&choices.iter().cloned().map(Value::from).collect::<Vec<_>>(), None, span)?;
         let mut result = choices.remove(0);
         for (number, choice) in (1..).zip(choices) {
             let is_chosen = match selector.ty {
                 Type::Bool => selector.clone(),
-                _ => apply(Binary::Equal, selector.clone(), Expr::constant(number, selector.ty.clone(), span), Type::Bool),
+                _ => apply(
+                    Binary::Equal,
+                    selector.clone(),
+                    Expr::constant(number, selector.ty.clone(), span),
+                    Type::Bool,
+                ),
             };
             result = select(is_chosen, choice, result);
             if let ExprKind::Select(..) = *result.kind {
@@ -305,7 +384,12 @@ impl Checker<'_> {
         Ok(after(first, result))
     }
 
-    fn limit(&mut self, inputs: &[&syntax::Expr], hint: Option<&Type>, span: Span) -> Checked<Expr> {
+    fn limit(
+        &mut self,
+        inputs: &[&syntax::Expr],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Checked<Expr> {
         let mut first = Vec::new();
         let operands = self.alike(inputs, hint, span)?;
         let ty = operands[0].ty.clone();
@@ -313,8 +397,11 @@ impl Checker<'_> {
             return fail(span, format!("`LIMIT` needs elementary values, not {ty}"));
         }
         let prefers_minimum = self.conventions.limit_prefers_minimum;
-        let mut operands = operands.into_iter().map(|operand| if prefers_minimum { self.repeatable(operand, &mut first) } else { operand });
-        let [low, value, high] = std::array::from_fn(|_| operands.next().unwrap_or(Expr::boolean(false, span)));
+        let mut operands = operands.into_iter().map(|operand| {
+            if prefers_minimum { self.repeatable(operand, &mut first) } else { operand }
+        });
+        let [low, value, high] =
+            std::array::from_fn(|_| operands.next().unwrap_or(Expr::boolean(false, span)));
         if !prefers_minimum {
             return Ok(apply(Binary::Min, apply(Binary::Max, low, value, ty.clone()), high, ty));
         }
@@ -322,7 +409,13 @@ impl Checker<'_> {
         Ok(after(first, select(is_above, apply(Binary::Min, high, value, ty), low)))
     }
 
-    fn conversion(&mut self, input: &syntax::Expr, from: Option<Type>, to: &Type, truncates: bool) -> Checked<Expr> {
+    fn conversion(
+        &mut self,
+        input: &syntax::Expr,
+        from: Option<Type>,
+        to: &Type,
+        truncates: bool,
+    ) -> Checked<Expr> {
         let value = match from {
             Some(from) => self.expr(input, &from)?,
             None => {
@@ -336,37 +429,58 @@ impl Checker<'_> {
         Ok(self.convert(value, to, Scale { truncates, ..Scale::explicit(&self.conventions) }))
     }
 
-    fn choose(&mut self, inputs: &[&syntax::Expr], hint: Option<&Type>, span: Span) -> Checked<Expr> {
+    fn choose(
+        &mut self,
+        inputs: &[&syntax::Expr],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Checked<Expr> {
         if !self.permits.choose {
             return fail(span, "`CHOOSE` can be used only in a scenario's actions and inputs");
         }
-        let mut bounds = self.alike(inputs, hint.filter(|ty| !matches!(ty, Type::Real(_))), span)?;
+        let mut bounds =
+            self.alike(inputs, hint.filter(|ty| !matches!(ty, Type::Real(_))), span)?;
         let (low, high) = (bounds.remove(0), bounds.remove(0));
         let ty = low.ty.clone();
-        let is_empty = self.binary(Binary::Greater, low.clone().into(), high.clone().into(), None)?;
+        let is_empty =
+            self.binary(Binary::Greater, low.clone().into(), high.clone().into(), None)?;
         if self.settle(is_empty)?.as_constant() == Some(1) {
             return fail(span, "this range is empty");
         }
         Ok(Expr::new(ExprKind::Choose(low, high), ty, span))
     }
 
-    fn history(&mut self, builtin: &Builtin, inputs: &[&syntax::Expr], hint: Option<&Type>, span: Span) -> Checked<Expr> {
+    fn history(
+        &mut self,
+        builtin: &Builtin,
+        inputs: &[&syntax::Expr],
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Checked<Expr> {
         if !self.permits.history {
-            return fail(span, "`prev`, `rose`, `fell` and `held` can be used only in properties and assumptions");
+            return fail(
+                span,
+                "`prev`, `rose`, `fell` and `held` can be used only in properties and assumptions",
+            );
         }
         let previous = |value: Expr| Expr::new(ExprKind::Previous(value.clone()), value.ty, span);
         if let Builtin::Previous = builtin {
             return match self.value(inputs[0], hint)? {
                 Value::Typed { expr, .. } if expr.ty.scalar().is_some() => Ok(previous(expr)),
                 number @ (Value::Integer(..) | Value::Real(..)) => self.settle(number),
-                other => fail(span, format!("`prev` needs an elementary value, not {}", other.describe())),
+                other => fail(
+                    span,
+                    format!("`prev` needs an elementary value, not {}", other.describe()),
+                ),
             };
         }
         let now = self.condition(inputs[0])?;
         Ok(match builtin {
             Builtin::Rose => apply(Binary::And, now.clone(), negation(previous(now)), Type::Bool),
             Builtin::Fell => apply(Binary::And, negation(now.clone()), previous(now), Type::Bool),
-            _ => Expr::new(ExprKind::Held(now, self.expr(inputs[1], &Type::TIME)?), Type::Bool, span),
+            _ => {
+                Expr::new(ExprKind::Held(now, self.expr(inputs[1], &Type::TIME)?), Type::Bool, span)
+            }
         })
     }
 }
@@ -374,7 +488,9 @@ impl Checker<'_> {
 /// Whether evaluating it can be a runtime error.
 fn can_fail(value: &Expr) -> bool {
     value.contains(&mut |part| match &*part.kind {
-        ExprKind::Binary(Binary::Divide, _, divisor) => divisor.as_constant().is_none_or(|word| word == 0),
+        ExprKind::Binary(Binary::Divide, _, divisor) => {
+            divisor.as_constant().is_none_or(|word| word == 0)
+        }
         other => matches!(other, ExprKind::Within(..)),
     })
 }

@@ -48,7 +48,10 @@ struct Level {
 
 impl Checker<'_> {
     pub(super) fn instructions(&mut self, lines: &[Instruction]) -> Vec<Statement> {
-        let has_stack_operators = self.pou.as_ref().is_some_and(|(pou, _)| self.project.pou_syntax(*pou).has_stack_operators);
+        let has_stack_operators = self
+            .pou
+            .as_ref()
+            .is_some_and(|(pou, _)| self.project.pou_syntax(*pou).has_stack_operators);
         let told = if has_stack_operators { IlDialect::Stack } else { IlDialect::Standard };
         let dialect = self.project.options.il.unwrap_or(told);
         let mut at_labels = FxHashMap::default();
@@ -58,21 +61,39 @@ impl Checker<'_> {
             at_labels = Translation::new(self, dialect, lines, at_labels).run().at_labels;
             self.labels = labels;
         }
-        let Translation { statements, errors, .. } = Translation::new(self, dialect, lines, at_labels).run();
+        let Translation { statements, errors, .. } =
+            Translation::new(self, dialect, lines, at_labels).run();
         self.project.diagnostics.extend(errors);
         statements
     }
 }
 
 impl<'c, 'a> Translation<'c, 'a> {
-    fn new(checker: &'c mut Checker<'a>, dialect: IlDialect, lines: &'c [Instruction], at_labels: FxHashMap<Name, Vec<Level>>) -> Self {
+    fn new(
+        checker: &'c mut Checker<'a>,
+        dialect: IlDialect,
+        lines: &'c [Instruction],
+        at_labels: FxHashMap<Name, Vec<Level>>,
+    ) -> Self {
         let (stack, open, registers, statements, errors) = Default::default();
         let label = |(position, line): (usize, &'c Instruction)| match &line.kind {
             InstructionKind::Label(label) => Some((&label.name, position)),
             _ => None,
         };
         let positions = lines.iter().enumerate().filter_map(label).collect();
-        Translation { checker, dialect, lines, stack, open, registers, at_labels, falls_through: true, errors, positions, statements }
+        Translation {
+            checker,
+            dialect,
+            lines,
+            stack,
+            open,
+            registers,
+            at_labels,
+            falls_through: true,
+            errors,
+            positions,
+            statements,
+        }
     }
 
     fn run(mut self) -> Self {
@@ -84,8 +105,14 @@ impl<'c, 'a> Translation<'c, 'a> {
             }
             self.statements[first..].iter_mut().for_each(|statement| statement.span = line.span);
         }
-        self.errors.extend(self.open.iter().map(|(.., span)| Diagnostic::error(*span, "this parenthesis is never closed")));
-        if let (IlDialect::Stack, Some(left), true) = (self.dialect, self.stack.last(), self.falls_through) {
+        self.errors.extend(
+            self.open
+                .iter()
+                .map(|(.., span)| Diagnostic::error(*span, "this parenthesis is never closed")),
+        );
+        if let (IlDialect::Stack, Some(left), true) =
+            (self.dialect, self.stack.last(), self.falls_through)
+        {
             self.errors.push(Diagnostic::warning(left.span(), "this value is left on the stack"));
         }
         self
@@ -94,10 +121,14 @@ impl<'c, 'a> Translation<'c, 'a> {
     fn line(&mut self, line: &Instruction) -> Checked<()> {
         match &line.kind {
             InstructionKind::Label(name) => self.label(name),
-            InstructionKind::Plain(name, operands) => match Operator::named(name.name.as_str(), self.dialect) {
-                Some(operator) if !self.is_hidden(&operator, name) => self.operation(operator, name, operands),
-                _ => self.function(name, operands, line.span),
-            },
+            InstructionKind::Plain(name, operands) => {
+                match Operator::named(name.name.as_str(), self.dialect) {
+                    Some(operator) if !self.is_hidden(&operator, name) => {
+                        self.operation(operator, name, operands)
+                    }
+                    _ => self.function(name, operands, line.span),
+                }
+            }
             InstructionKind::Formal(call) => {
                 let value = self.checker.call_value(call, None, line.span)?;
                 self.load(value)
@@ -120,10 +151,17 @@ impl<'c, 'a> Translation<'c, 'a> {
     fn is_hidden(&self, operator: &Operator, name: &Ident) -> bool {
         let project = &self.checker.project;
         matches!(operator, Operator::Merge(_) | Operator::Duplicate | Operator::Feed)
-            && project.find_pou(&name.name).is_some_and(|pou| project.pou_syntax(pou).kind == syntax::PouKind::Function)
+            && project
+                .find_pou(&name.name)
+                .is_some_and(|pou| project.pou_syntax(pou).kind == syntax::PouKind::Function)
     }
 
-    fn operation(&mut self, operator: Operator, name: &Ident, operands: &[syntax::Expr]) -> Checked<()> {
+    fn operation(
+        &mut self,
+        operator: Operator,
+        name: &Ident,
+        operands: &[syntax::Expr],
+    ) -> Checked<()> {
         let span = name.span;
         match (operator, operands) {
             (Operator::Load { is_negated }, [operand]) => {
@@ -143,10 +181,14 @@ impl<'c, 'a> Translation<'c, 'a> {
                 self.statements.push(store);
                 Ok(())
             }
-            (Operator::Latch(_), [block]) if self.checker.instance(block).is_ok() => self.feed(name, block),
+            (Operator::Latch(_), [block]) if self.checker.instance(block).is_ok() => {
+                self.feed(name, block)
+            }
             (Operator::Latch(level), [target]) => {
                 let condition = self.condition(Condition::IfTrue, span)?;
-                let store = self.checker.store(target, |_, _| Ok(Expr::boolean(level, target.span).into()))?;
+                let store = self
+                    .checker
+                    .store(target, |_, _| Ok(Expr::boolean(level, target.span).into()))?;
                 self.statements.push(Statement::when(condition, vec![store], Vec::new()));
                 Ok(())
             }
@@ -173,7 +215,11 @@ impl<'c, 'a> Translation<'c, 'a> {
             (Operator::Call(condition), [callee]) => self.call(condition, callee),
             (Operator::Return(condition), []) => {
                 let holds = self.condition(condition, span)?;
-                self.statements.push(Statement::when(holds, vec![Statement { kind: StatementKind::Return, span }], Vec::new()));
+                self.statements.push(Statement::when(
+                    holds,
+                    vec![Statement { kind: StatementKind::Return, span }],
+                    Vec::new(),
+                ));
                 self.falls_through &= condition != Condition::Always;
                 Ok(())
             }
@@ -187,7 +233,10 @@ impl<'c, 'a> Translation<'c, 'a> {
             IlDialect::Standard => "there is no current result here",
             IlDialect::Stack => "the stack has too few values here",
         };
-        self.errors.last().cloned().unwrap_or(Diagnostic::error(span, message).hint("load one with `LD`"))
+        self.errors
+            .last()
+            .cloned()
+            .unwrap_or(Diagnostic::error(span, message).hint("load one with `LD`"))
     }
 
     fn top(&self, span: Span) -> Checked<Value> {
@@ -250,12 +299,15 @@ impl<'c, 'a> Translation<'c, 'a> {
     fn combine(&mut self, operator: Binary, is_negated: bool, right: Value) -> Checked<()> {
         let left = self.pop(right.span())?;
         let right = self.negated_if(is_negated, right, &left.default_type())?;
-        let result = self.checker.strictly(|checker| checker.binary(operator, left, right, None))?;
+        let result =
+            self.checker.strictly(|checker| checker.binary(operator, left, right, None))?;
         self.push(result)
     }
 
     fn open(&mut self, name: &Ident, operand: Option<&syntax::Expr>) -> Checked<()> {
-        let Some(Operator::Combine(operator, is_negated)) = Operator::named(name.name.as_str(), self.dialect) else {
+        let Some(Operator::Combine(operator, is_negated)) =
+            Operator::named(name.name.as_str(), self.dialect)
+        else {
             return fail(name.span, format!("`{}` takes no parenthesis", name.name));
         };
         let left = self.top(name.span);
@@ -279,24 +331,39 @@ impl<'c, 'a> Translation<'c, 'a> {
     }
 
     /// Checks a call in which [`CURRENT`] stands for `value`.
-    fn with_current<T>(&mut self, value: Value, check: impl FnOnce(&mut Checker, syntax::Expr) -> T) -> T {
+    fn with_current<T>(
+        &mut self,
+        value: Value,
+        check: impl FnOnce(&mut Checker, syntax::Expr) -> T,
+    ) -> T {
         let current = Ident::new(CURRENT, value.span());
-        self.checker.with_binding(&current.name, Binding::Value(value), |checker| check(checker, current.to_expr()))
+        self.checker.with_binding(&current.name, Binding::Value(value), |checker| {
+            check(checker, current.to_expr())
+        })
     }
 
     /// A function, whose first argument is the current result.
     fn function(&mut self, name: &Ident, operands: &[syntax::Expr], span: Span) -> Checked<()> {
-        if crate::parse::is_stack_only(name.name.as_str()) && self.dialect == IlDialect::Standard && self.checker.project.find_pou(&name.name).is_none() {
+        if crate::parse::is_stack_only(name.name.as_str())
+            && self.dialect == IlDialect::Standard
+            && self.checker.project.find_pou(&name.name).is_none()
+        {
             return fail(name.span, format!("only the stack dialect has `{}`", name.name));
         }
         let first = self.pop(name.span)?;
         let value = self.with_current(first, |checker, current| {
-            let arguments = [current].into_iter().chain(operands.iter().cloned()).map(Argument::Positional).collect();
+            let arguments = [current]
+                .into_iter()
+                .chain(operands.iter().cloned())
+                .map(Argument::Positional)
+                .collect();
             checker.call_value(&Call { callee: name.to_expr(), arguments }, None, span)
         });
         let operators = Operator::names().map(str::to_owned);
         let is_unknown = |error: &Diagnostic| error.message.starts_with("there is no function");
-        self.push(value.map_err(|error| if is_unknown(&error) { error.suggest(name.name.as_str(), operators) } else { error })?)
+        self.push(value.map_err(|error| {
+            if is_unknown(&error) { error.suggest(name.name.as_str(), operators) } else { error }
+        })?)
     }
 
     /// `IN timer` and its kin: sets that input to the current result, and calls the block.
@@ -332,18 +399,36 @@ impl<'c, 'a> Translation<'c, 'a> {
         if !self.checker.project.pou_syntax(pou).name.name.is("TON") {
             return fail(span, format!("expected TON, found {}", instance.ty));
         }
-        let mut field = |name: &str| match self.checker.member(Binding::Place(instance.clone()), &Ident::new(name, span), span)? {
+        let mut field = |name: &str| match self.checker.member(
+            Binding::Place(instance.clone()),
+            &Ident::new(name, span),
+            span,
+        )? {
             Binding::Place(place) => Ok(place),
             _ => fail(span, format!("this timer has no `{name}`")),
         };
         let (input, limit, done, elapsed) = (field("IN")?, field("PT")?, field("Q")?, field("ET")?);
-        let is_early = apply(Binary::Less, elapsed.clone().load(span), limit.clone().load(span), Type::Bool);
-        let later = apply(Binary::Add, elapsed.clone().load(span), Expr::new(ExprKind::Period, Type::TIME, span), Type::TIME);
+        let is_early =
+            apply(Binary::Less, elapsed.clone().load(span), limit.clone().load(span), Type::Bool);
+        let later = apply(
+            Binary::Add,
+            elapsed.clone().load(span),
+            Expr::new(ExprKind::Period, Type::TIME, span),
+            Type::TIME,
+        );
         let set_done = |value| done.clone().assign(Expr::boolean(value, span));
-        let counting = Statement::when(is_early, vec![elapsed.clone().assign(later), set_done(false)], vec![set_done(true)]);
+        let counting = Statement::when(
+            is_early,
+            vec![elapsed.clone().assign(later), set_done(false)],
+            vec![set_done(true)],
+        );
         let clearing = vec![elapsed.assign(Expr::constant(0, Type::TIME, span)), set_done(false)];
         let preset = self.checker.expr(preset, &Type::TIME)?;
-        self.statements.extend([input.assign(is_on.clone()), limit.assign(preset), Statement::when(is_on, vec![counting], clearing)]);
+        self.statements.extend([
+            input.assign(is_on.clone()),
+            limit.assign(preset),
+            Statement::when(is_on, vec![counting], clearing),
+        ]);
         Ok(())
     }
 
@@ -368,7 +453,9 @@ impl<'c, 'a> Translation<'c, 'a> {
         self.falls_through = true;
         self.statements.push(self.checker.labels.place(name)?);
         let levels = self.at_labels.entry(name.name.clone()).or_default().clone();
-        let register = |(level, Level { ty, .. }): (usize, &Level)| self.register(level, ty).load(name.span).into();
+        let register = |(level, Level { ty, .. }): (usize, &Level)| {
+            self.register(level, ty).load(name.span).into()
+        };
         self.stack = levels.iter().enumerate().map(register).collect();
         met
     }
@@ -378,21 +465,36 @@ impl<'c, 'a> Translation<'c, 'a> {
         if !self.open.is_empty() {
             return fail(label.span, "jumps and labels cannot stand inside parentheses");
         }
-        if !self.errors.is_empty() || (self.dialect == IlDialect::Standard && !operator::reads_result(self.lines, &self.positions, &label.name)) {
+        if !self.errors.is_empty()
+            || (self.dialect == IlDialect::Standard
+                && !operator::reads_result(self.lines, &self.positions, &label.name))
+        {
             return Ok(());
         }
-        let level = |value: &Value| Level { ty: value.default_type(), is_open: value.nominal().is_none() };
+        let level =
+            |value: &Value| Level { ty: value.default_type(), is_open: value.nominal().is_none() };
         let arriving: Vec<_> = self.stack.iter().map(level).collect();
         let levels = self.at_labels.entry(label.name.clone()).or_insert_with(|| arriving.clone());
         if levels.len() != arriving.len() {
-            let message = format!("the stack holds {} values on this way to `{}`, and {} on another", arriving.len(), label.name, levels.len());
+            let message = format!(
+                "the stack holds {} values on this way to `{}`, and {} on another",
+                arriving.len(),
+                label.name,
+                levels.len()
+            );
             return fail(label.span, message);
         }
         for (known, new) in levels.iter_mut().zip(arriving).filter(|(_, new)| !new.is_open) {
             if known.is_open {
                 *known = new;
             } else if known.ty != new.ty {
-                return fail(label.span, format!("the result is {} on this way to `{}`, and {} on another", new.ty, label.name, known.ty));
+                return fail(
+                    label.span,
+                    format!(
+                        "the result is {} on this way to `{}`, and {} on another",
+                        new.ty, label.name, known.ty
+                    ),
+                );
             }
         }
         for (position, level) in levels.clone().into_iter().enumerate() {

@@ -28,7 +28,8 @@ impl Checker<'_> {
             ty,
             ..syntax::Variable::new(syntax.name.clone(), Section::Local, "")
         });
-        let (mut variables, mut by_name, mut fields) = (IndexVec::new(), IndexMap::new(), Vec::new());
+        let (mut variables, mut by_name, mut fields) =
+            (IndexVec::new(), IndexMap::new(), Vec::new());
         for declared in result.iter().chain(&syntax.variables) {
             let checked = match by_name.contains_key(&declared.name.name) {
                 true => Err(declared_twice(&declared.name)),
@@ -54,7 +55,9 @@ impl Checker<'_> {
         let is_own_constant = |variable: &&syntax::Variable| {
             variable.is_constant && !matches!(variable.section, Section::External | Section::Global)
         };
-        for variable in variables.iter().filter(|variable| variable.section != Section::External && variable.section != Section::Global) {
+        for variable in variables.iter().filter(|variable| {
+            variable.section != Section::External && variable.section != Section::Global
+        }) {
             let reason = format!("`{}` is not a constant that is known here", variable.name.name);
             self.overlay.insert(variable.name.name.clone(), Binding::Refused(reason.into()));
         }
@@ -62,7 +65,9 @@ impl Checker<'_> {
         loop {
             let before = pending.len();
             pending.retain(|variable| {
-                let Ok(datum) = self.datum(&variable.ty, variable.initial.as_ref()) else { return true };
+                let Ok(datum) = self.datum(&variable.ty, variable.initial.as_ref()) else {
+                    return true;
+                };
                 let value = datum.to_expr(variable.name.span).into();
                 self.overlay.insert(variable.name.name.clone(), Binding::Value(value));
                 false
@@ -86,7 +91,9 @@ impl Checker<'_> {
         }
         let is_located = address.as_ref().is_some_and(|address| !address.position.is_empty());
         let storage = match declared.section {
-            Section::External | Section::Global => Storage::Global(self.external(declared, &datum.ty)?),
+            Section::External | Section::Global => {
+                Storage::Global(self.external(declared, &datum.ty)?)
+            }
             Section::InOut => Storage::Reference,
             _ if is_located || declared.is_constant => Storage::Global(self.global(declared)?),
             Section::Temporary => Storage::Call,
@@ -117,7 +124,10 @@ impl Checker<'_> {
         })?;
         let actual = &self.project.globals[id].datum.ty;
         if actual != ty && (actual.scalar().is_none() || actual.scalar() != ty.scalar()) {
-            return fail(declared.ty.span, format!("the global `{}` is {actual}, not {ty}", name.name));
+            return fail(
+                declared.ty.span,
+                format!("the global `{}` is {actual}, not {ty}", name.name),
+            );
         }
         Ok(id)
     }

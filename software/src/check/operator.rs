@@ -11,7 +11,13 @@ use crate::profile::Arithmetic;
 use crate::typed::{Expr, ExprKind};
 
 impl Checker<'_> {
-    pub fn binary(&mut self, operator: Binary, left: Value, right: Value, hint: Option<&Type>) -> Checked<Value> {
+    pub fn binary(
+        &mut self,
+        operator: Binary,
+        left: Value,
+        right: Value,
+        hint: Option<&Type>,
+    ) -> Checked<Value> {
         let span = left.span().to(right.span());
         if let Some(folded) = fold_numbers(operator, &left, &right, span) {
             return Ok(folded);
@@ -30,7 +36,9 @@ impl Checker<'_> {
         let (left, right) = (left?, right?);
         Ok(match operator {
             _ if operator.is_comparison() => apply(operator, left, right, Type::Bool).into(),
-            Binary::And | Binary::Or if nominal == Type::Bool && self.conventions.short_circuits => {
+            Binary::And | Binary::Or
+                if nominal == Type::Bool && self.conventions.short_circuits =>
+            {
                 lazily(operator, left, right).into()
             }
             _ => Value::Typed { expr: apply(operator, left, right, working), nominal },
@@ -46,14 +54,23 @@ impl Checker<'_> {
     }
 
     fn time_arithmetic(&mut self, operator: Binary, left: Value, right: Value) -> Checked<Expr> {
-        let refusal = format!("this cannot be computed from {} and {}", left.describe(), right.describe());
+        let refusal =
+            format!("this cannot be computed from {} and {}", left.describe(), right.describe());
         let (left, right) = (self.settle(left)?, self.settle(right)?);
         let ty = match (operator, &left.ty, &right.ty) {
-            (Binary::Add | Binary::Subtract, time @ Type::Time(_), length) if is_duration(length) => time.clone(),
+            (Binary::Add | Binary::Subtract, time @ Type::Time(_), length)
+                if is_duration(length) =>
+            {
+                time.clone()
+            }
             (Binary::Subtract, a @ Type::Time(_), b) if a == b => Type::Time(TimeKind::Duration),
             (Binary::Modulo, a, b) if is_duration(a) && is_duration(b) => a.clone(),
             (Binary::Divide, a, b) if is_duration(a) && is_duration(b) => Type::LINT,
-            (Binary::Multiply | Binary::Divide, time, factor) if is_duration(time) && is_number(factor) => time.clone(),
+            (Binary::Multiply | Binary::Divide, time, factor)
+                if is_duration(time) && is_number(factor) =>
+            {
+                time.clone()
+            }
             (Binary::Multiply, factor, time) if is_duration(time) && is_number(factor) => {
                 let ty = time.clone();
                 return Ok(apply(operator, right, left, ty));
@@ -75,7 +92,12 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn complement(&mut self, operand: Value, hint: Option<&Type>, span: Span) -> Checked<Value> {
+    pub(super) fn complement(
+        &mut self,
+        operand: Value,
+        hint: Option<&Type>,
+        span: Span,
+    ) -> Checked<Value> {
         let ty = common_type(std::slice::from_ref(&operand), hint, span)?;
         let ty = operand_type(Binary::Xor, ty, span)?;
         Ok(apply_unary(Unary::Not, self.coerce(operand, &ty)?, span).into())
@@ -86,9 +108,13 @@ impl Checker<'_> {
 fn operand_type(operator: Binary, common: Type, span: Span) -> Checked<Type> {
     use Binary::*;
     let needs = match (operator, &common) {
-        (_, Type::Array(_) | Type::Record(_) | Type::String(_) | Type::Clock(_)) => "elementary values",
+        (_, Type::Array(_) | Type::Record(_) | Type::String(_) | Type::Clock(_)) => {
+            "elementary values"
+        }
         _ if operator.is_comparison() || matches!(operator, Min | Max) => return Ok(common),
-        (_, Type::Enumeration(known)) => return operand_type(operator, Type::Integer(known.base), span),
+        (_, Type::Enumeration(known)) => {
+            return operand_type(operator, Type::Integer(known.base), span);
+        }
         (And | Or | Xor, Type::Bool | Type::Bits(_) | Type::Integer(_)) => return Ok(common),
         (And | Or | Xor, _) => "BOOL or bit strings",
         (Modulo, Type::Real(_)) => "integers",
@@ -106,7 +132,9 @@ fn fold_numbers(operator: Binary, left: &Value, right: &Value, span: Span) -> Op
         Value::Real(number, _) => Some(*number),
         Value::Typed { .. } => None,
     };
-    if let (&Value::Integer(a, _), &Value::Integer(b, _), false) = (left, right, operator == Binary::Power) {
+    if let (&Value::Integer(a, _), &Value::Integer(b, _), false) =
+        (left, right, operator == Binary::Power)
+    {
         let number = match operator {
             Binary::Add => a + b,
             Binary::Subtract => a - b,
@@ -135,9 +163,12 @@ pub(super) fn apply(operator: Binary, left: Expr, right: Expr, ty: Type) -> Expr
     let span = left.span.to(right.span);
     let folded = left.as_constant().zip(right.as_constant()).and_then(|(a, b)| {
         let divides_by_zero = operator == Binary::Divide && right.scalar().real(b) == 0.0;
-        let overflows = matches!(left.ty, Type::Integer(_)) && operator.overflows(left.scalar(), a, b);
+        let overflows =
+            matches!(left.ty, Type::Integer(_)) && operator.overflows(left.scalar(), a, b);
         let operands = [(flat::Expr::Constant(a), &left.ty), (flat::Expr::Constant(b), &right.ty)];
-        operations::binary(operator, operands).as_constant().filter(|_| !divides_by_zero && !overflows)
+        operations::binary(operator, operands)
+            .as_constant()
+            .filter(|_| !divides_by_zero && !overflows)
     });
     Expr::new(folded.map_or(ExprKind::Binary(operator, left, right), ExprKind::Constant), ty, span)
 }

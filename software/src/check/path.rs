@@ -41,7 +41,11 @@ impl Checker<'_> {
     }
 
     /// What a path means where a value is needed.
-    pub(super) fn path_value(&mut self, path: &syntax::Expr, hint: Option<&Type>) -> Checked<Value> {
+    pub(super) fn path_value(
+        &mut self,
+        path: &syntax::Expr,
+        hint: Option<&Type>,
+    ) -> Checked<Value> {
         let value = match without_members(self.binding(path, hint)?, path.span)? {
             Binding::Place(place) => self.read(place, path.span).into(),
             Binding::Value(value) => value.at(path.span),
@@ -60,14 +64,21 @@ impl Checker<'_> {
                 self.mention(path, &place.clone().load(path.span), true);
                 Ok(place)
             }
-            Binding::Place(_) => fail(path.span, "this is a constant or a block's own variable, and cannot be written"),
+            Binding::Place(_) => fail(
+                path.span,
+                "this is a constant or a block's own variable, and cannot be written",
+            ),
             _ => fail(path.span, "only a variable can be written"),
         }
     }
 
     fn mention(&mut self, path: &syntax::Expr, value: &Expr, is_written: bool) {
         if let Some(mut mentions) = self.mentions.take() {
-            mentions.push(Mention { path: self.spelling(path).ok(), value: value.clone(), is_written });
+            mentions.push(Mention {
+                path: self.spelling(path).ok(),
+                value: value.clone(),
+                is_written,
+            });
             self.mentions = Some(mentions);
         }
     }
@@ -101,7 +112,10 @@ impl Checker<'_> {
 
     pub(super) fn global_place(&self, id: GlobalId) -> Place {
         let global = &self.project.globals[id];
-        Place { is_writable: !global.is_constant, ..Place::new(Root::Global(id), global.datum.ty.clone()) }
+        Place {
+            is_writable: !global.is_constant,
+            ..Place::new(Root::Global(id), global.datum.ty.clone())
+        }
     }
 
     /// A variable of the code's own scope, or a global.
@@ -127,15 +141,25 @@ impl Checker<'_> {
             Storage::Global(global) => self.global_place(global),
             _ => Place::new(Root::Local(id), variable.datum.ty.clone()),
         };
-        Place { is_writable: place.is_writable && !variable.is_constant, ty: variable.datum.ty.clone(), ..place }
+        Place {
+            is_writable: place.is_writable && !variable.is_constant,
+            ty: variable.datum.ty.clone(),
+            ..place
+        }
     }
 
     fn name(&mut self, name: &Ident, hint: Option<&Type>) -> Checked<Binding> {
         let hinted = hint.and_then(|ty| enumerator(ty, name));
         match (self.variable_named(name), hinted) {
             // A variable of another type cannot be meant where its name is a value of this one.
-            (Some(Ok(Binding::Place(place))), Some(value)) if place.ty.scalar() == Some(plcbip_components::Scalar::Bool) => return Ok(value),
-            (Some(Ok(Binding::Refused(_) | Binding::Group(_))) | None, Some(value)) => return Ok(value),
+            (Some(Ok(Binding::Place(place))), Some(value))
+                if place.ty.scalar() == Some(plcbip_components::Scalar::Bool) =>
+            {
+                return Ok(value);
+            }
+            (Some(Ok(Binding::Refused(_) | Binding::Group(_))) | None, Some(value)) => {
+                return Ok(value);
+            }
             (Some(variable), _) => return variable,
             (None, None) => {}
         }
@@ -149,8 +173,10 @@ impl Checker<'_> {
                 self.member(Binding::Type(datum), name, name.span)
             }
             [first, second, ..] => {
-                let message = format!("`{}` is a value of both `{first}` and `{second}`", name.name);
-                Err(Diagnostic::error(name.span, message).hint(format!("write `{first}#{}`", name.name)))
+                let message =
+                    format!("`{}` is a value of both `{first}` and `{second}`", name.name);
+                Err(Diagnostic::error(name.span, message)
+                    .hint(format!("write `{first}#{}`", name.name)))
             }
         }
     }
@@ -161,7 +187,10 @@ impl Checker<'_> {
             return self.named_type(name).map(Binding::Type);
         }
         match self.project.find_pou(&name.name) {
-            Some(pou) if self.permits.globals && self.project.pou_syntax(pou).kind == PouKind::Program => {
+            Some(pou)
+                if self.permits.globals
+                    && self.project.pou_syntax(pou).kind == PouKind::Program =>
+            {
                 let id = self.project.sole_instance(pou, name.span)?;
                 Ok(Binding::Place(self.global_place(id)))
             }
@@ -172,7 +201,8 @@ impl Checker<'_> {
     pub(super) fn unknown_name(&self, name: &Ident) -> Diagnostic {
         let locals = self.pou.iter().flat_map(|(_, interface)| interface.by_name.keys());
         let scoped = self.scopes.iter().flat_map(|scope| scope.keys());
-        let known = self.overlay.keys().chain(locals).chain(scoped).chain(self.project.global_names());
+        let known =
+            self.overlay.keys().chain(locals).chain(scoped).chain(self.project.global_names());
         Diagnostic::error(name.span, format!("there is no variable `{}`", name.name))
             .suggest(name.name.as_str(), known)
     }
@@ -180,7 +210,9 @@ impl Checker<'_> {
     pub(super) fn member(&mut self, whole: Binding, name: &Ident, span: Span) -> Checked<Binding> {
         match whole {
             Binding::Group(group) => self.member_of_group(&group, name, span),
-            Binding::Type(datum) => enumerator(&datum.ty, name).ok_or_else(|| no_value(&datum.ty, name)),
+            Binding::Type(datum) => {
+                enumerator(&datum.ty, name).ok_or_else(|| no_value(&datum.ty, name))
+            }
             Binding::Family(_) => fail(span, "this is a family: give an index, as in `[0]`"),
             other => {
                 let place = self.as_place(other, span)?;
@@ -198,8 +230,11 @@ impl Checker<'_> {
         }
         let of_value = group.value.clone().and_then(|value| self.member(value, name, span).ok());
         of_value.ok_or_else(|| {
-            Diagnostic::error(name.span, format!("`{}` has no variable `{}`", group.type_name, name.name))
-                .suggest(name.name.as_str(), group.members.keys())
+            Diagnostic::error(
+                name.span,
+                format!("`{}` has no variable `{}`", group.type_name, name.name),
+            )
+            .suggest(name.name.as_str(), group.members.keys())
         })
     }
 
@@ -207,9 +242,16 @@ impl Checker<'_> {
     fn as_place(&mut self, binding: Binding, span: Span) -> Checked<Place> {
         match without_members(binding, span)? {
             Binding::Place(place) => Ok(place),
-            Binding::Value(Value::Typed { ref expr, .. }) if let crate::typed::ExprKind::Aggregate(words) = &*expr.kind => {
+            Binding::Value(Value::Typed { ref expr, .. })
+                if let crate::typed::ExprKind::Aggregate(words) = &*expr.kind =>
+            {
                 let datum = Datum { ty: expr.ty.clone(), words: words.clone() };
-                let global = crate::typed::Global { name: "constant".into(), datum, is_constant: true, address: None };
+                let global = crate::typed::Global {
+                    name: "constant".into(),
+                    datum,
+                    is_constant: true,
+                    address: None,
+                };
                 let id = self.project.globals.push(global);
                 Ok(self.global_place(id))
             }
@@ -223,17 +265,21 @@ impl Checker<'_> {
             let interface = self.project.interface(pou, name.span)?;
             let variable = &interface.variables[self.variable_of(&interface, pou, &name)?];
             name.name = variable.name.clone();
-            let is_public = variable.section == Section::Input || interface.kind == PouKind::Program;
+            let is_public =
+                variable.section == Section::Input || interface.kind == PouKind::Program;
             place.is_writable &= is_public || self.pou.is_none() || self.is_standard();
             match variable.storage {
                 Storage::Field(_) => {}
-                Storage::Global(id) => return Ok(Place { ty: variable.datum.ty.clone(), ..self.global_place(id) }),
+                Storage::Global(id) => {
+                    return Ok(Place { ty: variable.datum.ty.clone(), ..self.global_place(id) });
+                }
                 Storage::Call | Storage::Reference => {
                     return fail(name.span, format!("`{}` exists only during a call", name.name));
                 }
             }
         }
-        let field = &record.fields[record.position(&name.name).ok_or_else(|| no_field(record, &name))?];
+        let field =
+            &record.fields[record.position(&name.name).ok_or_else(|| no_field(record, &name))?];
         place.steps.push(Step::Field { name: field.name.clone(), offset: field.offset });
         Ok(Place { ty: field.ty.clone(), ..place })
     }
@@ -242,21 +288,41 @@ impl Checker<'_> {
         self.pou.as_ref().is_some_and(|(pou, _)| self.project.pous[*pou].is_standard)
     }
 
-    pub(super) fn variable_of(&self, interface: &Interface, pou: crate::typed::PouId, name: &Ident) -> Checked<LocalId> {
-        let alias = crate::library::standard_input(name.name.as_str()).filter(|_| self.project.pous[pou].is_standard);
-        let found = interface.by_name.get(&name.name).or_else(|| interface.by_name.get(&Name::from(alias?)));
+    pub(super) fn variable_of(
+        &self,
+        interface: &Interface,
+        pou: crate::typed::PouId,
+        name: &Ident,
+    ) -> Checked<LocalId> {
+        let alias = crate::library::standard_input(name.name.as_str())
+            .filter(|_| self.project.pous[pou].is_standard);
+        let found = interface
+            .by_name
+            .get(&name.name)
+            .or_else(|| interface.by_name.get(&Name::from(alias?)));
         found.cloned().unwrap_or_else(|| {
-            Err(Diagnostic::error(name.span, format!("`{}` has no variable `{}`", interface.name, name.name))
-                .suggest(name.name.as_str(), interface.by_name.keys()))
+            Err(Diagnostic::error(
+                name.span,
+                format!("`{}` has no variable `{}`", interface.name, name.name),
+            )
+            .suggest(name.name.as_str(), interface.by_name.keys()))
         })
     }
 
-    fn element(&mut self, whole: Binding, indices: &[syntax::Expr], span: Span) -> Checked<Binding> {
+    fn element(
+        &mut self,
+        whole: Binding,
+        indices: &[syntax::Expr],
+        span: Span,
+    ) -> Checked<Binding> {
         if let (Binding::Family(members), [index]) = (&whole, indices) {
             let number = self.constant_integer(index)?;
             let member = usize::try_from(number).ok().and_then(|number| members.get(number));
-            let message = || format!("there is no member {number} in a family of {}", members.len());
-            return member.cloned().ok_or_else(|| Diagnostic::error(index.span, message()).hint("a family counts from 0"));
+            let message =
+                || format!("there is no member {number} in a family of {}", members.len());
+            return member.cloned().ok_or_else(|| {
+                Diagnostic::error(index.span, message()).hint("a family counts from 0")
+            });
         }
         let mut place = self.as_place(whole, span)?;
         let Type::Array(array) = place.ty.clone() else {
@@ -264,12 +330,19 @@ impl Checker<'_> {
         };
         let Array { dimensions, element, .. } = &*array;
         if indices.len() != dimensions.len() {
-            return fail(span, format!("this array takes {} indices, not {}", dimensions.len(), indices.len()));
+            return fail(
+                span,
+                format!("this array takes {} indices, not {}", dimensions.len(), indices.len()),
+            );
         }
         let mut stride = place.ty.size();
         for (index, &dimension) in indices.iter().zip(dimensions) {
             stride /= dimension.count;
-            place.steps.push(Step::Index { index: self.index(index, dimension)?, dimension, stride });
+            place.steps.push(Step::Index {
+                index: self.index(index, dimension)?,
+                dimension,
+                stride,
+            });
         }
         Ok(Binding::Place(Place { ty: element.clone(), ..place }))
     }
@@ -278,7 +351,9 @@ impl Checker<'_> {
         let value = self.value(index, None)?;
         let (low, high) = (i128::from(dimension.low), i128::from(dimension.high()));
         // Inside a quantifier, a condition may keep an index outside from ever being used.
-        if let Some(number) = value.as_integer().filter(|n| self.expansions == 0 && !(low..=high).contains(n)) {
+        if let Some(number) =
+            value.as_integer().filter(|n| self.expansions == 0 && !(low..=high).contains(n))
+        {
             return fail(index.span, format!("the index {number} is outside {low}..{high}"));
         }
         let position = self.whole_number(value)?;
@@ -292,7 +367,10 @@ fn without_members(binding: Binding, span: Span) -> Checked<Binding> {
         Binding::Group(group) => match group.value.clone() {
             Some(Binding::Refused(reason)) => fail(span, &*reason),
             Some(value) => Ok(value),
-            None => fail(span, format!("this is a whole `{}`: name one of its variables", group.type_name)),
+            None => fail(
+                span,
+                format!("this is a whole `{}`: name one of its variables", group.type_name),
+            ),
         },
         other => Ok(other),
     }
@@ -318,7 +396,9 @@ fn enumerator(ty: &Type, name: &Ident) -> Option<Binding> {
 fn no_value(ty: &Type, name: &Ident) -> Diagnostic {
     let error = Diagnostic::error(name.span, format!("`{ty}` has no value `{}`", name.name));
     match ty {
-        Type::Enumeration(known) => error.suggest(name.name.as_str(), known.values.iter().map(|(name, _)| name)),
+        Type::Enumeration(known) => {
+            error.suggest(name.name.as_str(), known.values.iter().map(|(name, _)| name))
+        }
         _ => error,
     }
 }

@@ -27,7 +27,11 @@ impl Labels {
     fn entry(&mut self, name: &Ident) -> &mut NamedLabel {
         let id = LabelId::new(self.count);
         self.count += 1;
-        self.named.entry(name.name.clone()).or_insert(NamedLabel { id, first_use: name.span, is_placed: false })
+        self.named.entry(name.name.clone()).or_insert(NamedLabel {
+            id,
+            first_use: name.span,
+            is_placed: false,
+        })
     }
 
     pub fn jump(&mut self, condition: Expr, name: &Ident) -> Statement {
@@ -49,9 +53,11 @@ impl Checker<'_> {
         let syntax = self.project.pou_syntax(pou).clone();
         let mut actions = Vec::new();
         for action in &syntax.actions {
+            self.action = Some(actions.len());
             actions.push(self.statements(&action.body));
             self.close_labels();
         }
+        self.action = None;
         let statements = self.statements(&syntax.body);
         Code { actions, ..self.into_code(statements) }
     }
@@ -76,16 +82,31 @@ impl Checker<'_> {
         checked
     }
 
-    fn statement(&mut self, statement: &syntax::Statement, into: &mut Vec<Statement>) -> Checked<()> {
+    fn statement(
+        &mut self,
+        statement: &syntax::Statement,
+        into: &mut Vec<Statement>,
+    ) -> Checked<()> {
         let span = statement.span;
         let kind = match &statement.kind {
-            Syntax::Assign(target, value) => self.store(target, |checker, ty| checker.value(value, Some(ty)))?.kind,
-            Syntax::Call(call) => return self.call_statements(call, span).map(|call| into.extend(call)),
-            Syntax::If(branches, otherwise) => {
-                let mut branch = |(condition, body): &(_, Vec<_>)| (self.heading(condition), self.statements(body));
-                StatementKind::If(branches.iter().map(&mut branch).collect(), self.statements(otherwise))
+            Syntax::Assign(target, value) => {
+                self.store(target, |checker, ty| checker.value(value, Some(ty)))?.kind
             }
-            Syntax::Case(selector, arms, otherwise) => self.case(selector, arms, otherwise, into)?,
+            Syntax::Call(call) => {
+                return self.call_statements(call, span).map(|call| into.extend(call));
+            }
+            Syntax::If(branches, otherwise) => {
+                let mut branch = |(condition, body): &(_, Vec<_>)| {
+                    (self.heading(condition), self.statements(body))
+                };
+                StatementKind::If(
+                    branches.iter().map(&mut branch).collect(),
+                    self.statements(otherwise),
+                )
+            }
+            Syntax::Case(selector, arms, otherwise) => {
+                self.case(selector, arms, otherwise, into)?
+            }
             Syntax::For(header) => self.for_loop(header, into)?,
             Syntax::While(condition, body) => {
                 looping(self.heading(condition), self.loop_body(body), Vec::new())
@@ -96,7 +117,9 @@ impl Checker<'_> {
                 let step = vec![Statement::when(self.heading(until), vec![exit], Vec::new())];
                 looping(Expr::boolean(true, span), body, step)
             }
-            Syntax::Exit | Syntax::Continue if self.enclosing_loops == 0 => return fail(span, "this is not inside a loop"),
+            Syntax::Exit | Syntax::Continue if self.enclosing_loops == 0 => {
+                return fail(span, "this is not inside a loop");
+            }
             Syntax::Exit => StatementKind::Exit,
             Syntax::Continue => StatementKind::Continue,
             Syntax::Return => StatementKind::Return,
@@ -125,7 +148,11 @@ impl Checker<'_> {
     }
 
     /// Assigns to a variable, or to one bit of it. `value` is told the type that is needed.
-    pub fn store(&mut self, target: &syntax::Expr, value: impl FnOnce(&mut Self, &Type) -> Checked<Value>) -> Checked<Statement> {
+    pub fn store(
+        &mut self,
+        target: &syntax::Expr,
+        value: impl FnOnce(&mut Self, &Type) -> Checked<Value>,
+    ) -> Checked<Statement> {
         let ExprKind::Bit(whole, bit) = &*target.kind else {
             let place = self.target(target)?;
             let value = value(self, &place.ty)?;
@@ -140,13 +167,29 @@ impl Checker<'_> {
         let value = value(self, &Type::Bool)?;
         let (mut first, ty) = (Vec::new(), old.ty.clone());
         let is_set = self.repeatable(self.coerce(value, &Type::Bool)?, &mut first);
-        let others = apply(Binary::And, old, apply_unary(plcbip_components::Unary::Not, mask.clone(), target.span), ty.clone());
-        let new = apply(Binary::Or, others, select(is_set, mask, Expr::constant(0, ty.clone(), target.span)), ty);
+        let others = apply(
+            Binary::And,
+            old,
+            apply_unary(plcbip_components::Unary::Not, mask.clone(), target.span),
+            ty.clone(),
+        );
+        let new = apply(
+            Binary::Or,
+            others,
+            select(is_set, mask, Expr::constant(0, ty.clone(), target.span)),
+            ty,
+        );
         let new = self.coerce(super::call::after(first, new).into(), &place.ty)?;
         Ok(place.assign(new))
     }
 
-    fn case(&mut self, selector: &syntax::Expr, arms: &[CaseArm], otherwise: &[syntax::Statement], into: &mut Vec<Statement>) -> Checked<StatementKind> {
+    fn case(
+        &mut self,
+        selector: &syntax::Expr,
+        arms: &[CaseArm],
+        otherwise: &[syntax::Statement],
+        into: &mut Vec<Statement>,
+    ) -> Checked<StatementKind> {
         let value = self.value(selector, None)?;
         let nominal = value.default_type();
         let selector = self.whole_number(value)?;
@@ -159,14 +202,22 @@ impl Checker<'_> {
                 let test = self.case_label(&selector, &nominal, low, high.as_ref());
                 tests.extend(self.keep(test));
             }
-            let any = plcbip_components::expression::balanced(tests, |a, b| apply(Binary::Or, a, b, Type::Bool));
+            let any = plcbip_components::expression::balanced(tests, |a, b| {
+                apply(Binary::Or, a, b, Type::Bool)
+            });
             let body = self.statements(&arm.body);
             branches.extend(any.map(|condition| (condition, body)));
         }
         Ok(StatementKind::If(branches, self.statements(otherwise)))
     }
 
-    fn case_label(&mut self, selector: &Expr, nominal: &Type, low: &syntax::Expr, high: Option<&syntax::Expr>) -> Checked<Expr> {
+    fn case_label(
+        &mut self,
+        selector: &Expr,
+        nominal: &Type,
+        low: &syntax::Expr,
+        high: Option<&syntax::Expr>,
+    ) -> Checked<Expr> {
         let mut test = |operator, label: &syntax::Expr| {
             let value = self.value(label, Some(nominal))?;
             if !value.is_constant() {
@@ -177,7 +228,12 @@ impl Checker<'_> {
         };
         match high {
             None => test(Binary::Equal, low),
-            Some(high) => Ok(apply(Binary::And, test(Binary::GreaterOrEqual, low)?, test(Binary::LessOrEqual, high)?, Type::Bool)),
+            Some(high) => Ok(apply(
+                Binary::And,
+                test(Binary::GreaterOrEqual, low)?,
+                test(Binary::LessOrEqual, high)?,
+                Type::Bool,
+            )),
         }
     }
 
@@ -198,7 +254,11 @@ impl Checker<'_> {
             self.settle(holds)
         };
         let descends = test(Binary::Less, &step, &Value::Integer(0, step.span()))?;
-        let is_inside = select(negation(descends), test(Binary::LessOrEqual, &current, &end)?, test(Binary::GreaterOrEqual, &current, &end)?);
+        let is_inside = select(
+            negation(descends),
+            test(Binary::LessOrEqual, &current, &end)?,
+            test(Binary::GreaterOrEqual, &current, &end)?,
+        );
         let next = self.binary(Binary::Add, current, step, None)?;
         let next = self.coerce(next, &counter.ty)?;
         Ok(looping(is_inside, body, vec![counter.assign(next)]))

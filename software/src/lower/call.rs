@@ -34,7 +34,12 @@ impl Lowering<'_> {
         };
         self.pass_inputs(call, &interface, &locals, span);
         self.nodes.push(Node::Enter(self.callee(call, &interface, span)));
-        let frame = Frame { pou: Some(interface), locals, temporaries: storage.temporaries, ..Frame::default() };
+        let frame = Frame {
+            pou: Some(interface),
+            locals,
+            temporaries: storage.temporaries,
+            ..Frame::default()
+        };
         let caller = std::mem::replace(&mut self.frame, frame);
         self.active.push(call.routine);
         self.body(action.map_or(&code.statements, |action| &code.actions[action]));
@@ -50,51 +55,91 @@ impl Lowering<'_> {
 
     fn check_limits(&self, routine: Routine, span: Span) -> Checked<()> {
         if let Some(first) = self.active.iter().position(|active| *active == routine) {
-            let names: Vec<_> = self.active[first..].iter().chain([&routine]).map(|each| self.project.routine_name(*each).to_string()).collect();
-            let error = Diagnostic::error(span, format!("this call is recursive: {}", names.join(" → ")));
-            return Err(error.hint("IEC 61131-3 allows no recursion"));
+            return Err(self.project.recursion(&self.active[first..], span));
         }
         if self.active.len() > DEPTH_LIMIT {
-            return Err(Diagnostic::error(span, format!("calls are nested more than {DEPTH_LIMIT} deep here")));
+            return Err(Diagnostic::error(
+                span,
+                format!("calls are nested more than {DEPTH_LIMIT} deep here"),
+            ));
         }
         if self.nodes.len() + self.nodes_elsewhere > NODE_LIMIT {
-            return Err(Diagnostic::error(span, format!("with its calls expanded, the program has more than {NODE_LIMIT} instructions")));
+            return Err(Diagnostic::error(
+                span,
+                format!(
+                    "with its calls expanded, the program has more than {NODE_LIMIT} instructions"
+                ),
+            ));
         }
         Ok(())
     }
 
-    fn call_storage(&mut self, routine: Routine, interface: &Interface, code: &Code) -> CallStorage {
+    fn call_storage(
+        &mut self,
+        routine: Routine,
+        interface: &Interface,
+        code: &Code,
+    ) -> CallStorage {
         if let Some(known) = self.call_storage.get(&routine.pou) {
             return known.clone();
         }
-        let transient = interface.variables.iter_enumerated().filter(|(_, variable)| variable.storage == Storage::Call);
-        let locals = transient.map(|(id, variable)| (id, self.scratch(interface.name.join(&variable.name).as_str(), &variable.datum.ty))).collect();
+        let transient = interface
+            .variables
+            .iter_enumerated()
+            .filter(|(_, variable)| variable.storage == Storage::Call);
+        let locals = transient
+            .map(|(id, variable)| {
+                (id, self.scratch(interface.name.join(&variable.name).as_str(), &variable.datum.ty))
+            })
+            .collect();
         let storage = CallStorage { locals, temporaries: self.temporaries(code) };
         self.call_storage.insert(routine.pou, storage.clone());
         storage
     }
 
     /// Where each of the callee's variables lies during this call.
-    fn bind(&mut self, call: &Call, interface: &Arc<Interface>, storage: &CallStorage, span: Span) -> IndexVec<LocalId, flat::Place> {
+    fn bind(
+        &mut self,
+        call: &Call,
+        interface: &Arc<Interface>,
+        storage: &CallStorage,
+        span: Span,
+    ) -> IndexVec<LocalId, flat::Place> {
         let mut pin = |place: &Place| {
             let located = self.locate(place);
             self.pinned(located, span)
         };
-        let instance = if let Instance::At(place) = &call.instance { pin(place) } else { flat::Slot::new(0).into() };
-        let references: Vec<_> = call.references.iter().map(|(id, place)| (*id, pin(place))).collect();
-        let Type::Record(record) = &interface.instance.ty else { unreachable!("an instance is a record") };
+        let instance = if let Instance::At(place) = &call.instance {
+            pin(place)
+        } else {
+            flat::Slot::new(0).into()
+        };
+        let references: Vec<_> =
+            call.references.iter().map(|(id, place)| (*id, pin(place))).collect();
+        let Type::Record(record) = &interface.instance.ty else {
+            unreachable!("an instance is a record")
+        };
         let place_of = |(id, variable): (LocalId, &crate::typed::Variable)| match variable.storage {
             Storage::Field(position) => instance.clone().offset(record.fields[position].offset),
             Storage::Call => storage.locals[&id].into(),
             Storage::Global(global) => self.global(global).into(),
-            Storage::Reference => references.iter().find(|(known, _)| *known == id).map_or(instance.clone(), |(_, place)| place.clone()),
+            Storage::Reference => references
+                .iter()
+                .find(|(known, _)| *known == id)
+                .map_or(instance.clone(), |(_, place)| place.clone()),
         };
         interface.variables.iter_enumerated().map(place_of).collect()
     }
 
     /// A block's inputs are stored one by one. A function's are all evaluated first, as one of
     /// them may call the same function.
-    fn pass_inputs(&mut self, call: &Call, interface: &Interface, locals: &IndexVec<LocalId, flat::Place>, span: Span) {
+    fn pass_inputs(
+        &mut self,
+        call: &Call,
+        interface: &Interface,
+        locals: &IndexVec<LocalId, flat::Place>,
+        span: Span,
+    ) {
         let mut waiting: Vec<(LocalId, Source)> = Vec::new();
         for (position, (id, value)) in call.inputs.iter().enumerate() {
             let (ty, source) = (&interface.variables[*id].datum.ty, self.source(value));
@@ -108,7 +153,10 @@ impl Lowering<'_> {
         }
         let is_fresh = !matches!(call.instance, Instance::Own);
         for (id, variable) in interface.variables.iter_enumerated() {
-            if is_fresh && variable.storage == Storage::Call && waiting.iter().all(|(given, _)| *given != id) {
+            if is_fresh
+                && variable.storage == Storage::Call
+                && waiting.iter().all(|(given, _)| *given != id)
+            {
                 self.initialize(locals[id].slot, &variable.datum, span);
             }
         }
@@ -124,7 +172,8 @@ impl Lowering<'_> {
             (Instance::At(place), Some(action)) => self.spelling(place).join(action),
             (_, action) => action.unwrap_or(interface.name.clone()),
         };
-        let is_timer = interface.variables.iter().any(|variable| matches!(variable.datum.ty, Type::Clock(_)));
+        let is_timer =
+            interface.variables.iter().any(|variable| matches!(variable.datum.ty, Type::Clock(_)));
         Callee { name, type_name: interface.name.clone(), is_timer, span }
     }
 

@@ -1,6 +1,8 @@
 //! Expressions, with their runtime checks.
 
-use plcbip_components::{self as flat, Binary, Name, Operation, Scalar, Span, Test, Time, Timebase, Type, Unary};
+use plcbip_components::{
+    self as flat, Binary, Name, Operation, Scalar, Span, Test, Time, Timebase, Type, Unary,
+};
 use plcbip_connectors::{Choice, Meaning};
 
 use super::Lowering;
@@ -13,12 +15,16 @@ impl Lowering<'_> {
         let span = expr.span;
         match &*expr.kind {
             ExprKind::Constant(word) => flat::Expr::Constant(*word),
-            ExprKind::Aggregate(_) => unreachable!("the checker lets only elementary values reach an operator"),
+            ExprKind::Aggregate(_) => {
+                unreachable!("the checker lets only elementary values reach an operator")
+            }
             ExprKind::Load(place) => flat::Expr::Load(self.locate(place)),
             ExprKind::Flat(value) => value.clone(),
             ExprKind::Unary(operator, operand) => {
-                let can_overflow = matches!((operator, &expr.ty), (Unary::Negate | Unary::Abs, Type::Integer(_)));
-                let operation = flat::Expr::Unary(*operator, operand.scalar(), Box::new(self.value(operand)));
+                let can_overflow =
+                    matches!((operator, &expr.ty), (Unary::Negate | Unary::Abs, Type::Integer(_)));
+                let operation =
+                    flat::Expr::Unary(*operator, operand.scalar(), Box::new(self.value(operand)));
                 if can_overflow { self.fitting(operation, &expr.ty, span) } else { operation }
             }
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, span),
@@ -29,7 +35,9 @@ impl Lowering<'_> {
                     return operations::convert(value, &operand.ty, &expr.ty, *scale);
                 }
                 let conversion = match value {
-                    flat::Expr::Constant(_) if !from.is_float() => flat::Expr::Unary(Unary::Convert(to), from, Box::new(value)),
+                    flat::Expr::Constant(_) if !from.is_float() => {
+                        flat::Expr::Unary(Unary::Convert(to), from, Box::new(value))
+                    }
                     _ => operations::convert(value, &operand.ty, &expr.ty, *scale),
                 };
                 self.fitting(conversion, &expr.ty, span)
@@ -37,7 +45,11 @@ impl Lowering<'_> {
             ExprKind::Select(condition, then, otherwise) => self.select(condition, then, otherwise),
             ExprKind::Within(operand, range, message) => {
                 let scalar = operand.scalar();
-                let test = Test::Within(scalar, scalar.of_number(*range.start()), scalar.of_number(*range.end()));
+                let test = Test::Within(
+                    scalar,
+                    scalar.of_number(*range.start()),
+                    scalar.of_number(*range.end()),
+                );
                 let operand = self.value(operand);
                 let message = format!("{message} ({}..{})", range.start(), range.end());
                 flat::Expr::Checked(test, self.failure(&message, span), Box::new(operand))
@@ -50,7 +62,9 @@ impl Lowering<'_> {
             ExprKind::Period => flat::Expr::time(self.context.period),
             ExprKind::Choose(low, high) => {
                 let slot = self.scratch("choice", &expr.ty);
-                let earlier = self.system.choices.iter().rev().take_while(|choice| choice.name.as_str().starts_with(self.context.name.as_str()));
+                let earlier = self.system.choices.iter().rev().take_while(|choice| {
+                    choice.name.as_str().starts_with(self.context.name.as_str())
+                });
                 let name = format!("{}#{}", self.context.name, earlier.count() + 1).into();
                 self.choose_between(slot.into(), name, low, high);
                 flat::Expr::load(slot)
@@ -76,24 +90,45 @@ impl Lowering<'_> {
     fn binary(&mut self, operator: Binary, left: &Expr, right: &Expr, span: Span) -> flat::Expr {
         let (first, mut second) = self.operands(left, right);
         let scalar = right.scalar();
-        let is_checked = !scalar.is_float() || left.ty != right.ty || self.project.conventions.real_division_by_zero_fails;
-        if operator == Binary::Divide && is_checked && second.as_constant().is_none_or(|word| scalar.real(word) == 0.0) {
+        let is_checked = !scalar.is_float()
+            || left.ty != right.ty
+            || self.project.conventions.real_division_by_zero_fails;
+        if operator == Binary::Divide
+            && is_checked
+            && second.as_constant().is_none_or(|word| scalar.real(word) == 0.0)
+        {
             // Adding zero turns a negative zero into the one that the test knows.
             let divisor = second.binary(Binary::Add, scalar, flat::Expr::Constant(0));
-            second = flat::Expr::Checked(Test::NonZero, self.failure("division by zero", span), Box::new(divisor));
+            second = flat::Expr::Checked(
+                Test::NonZero,
+                self.failure("division by zero", span),
+                Box::new(divisor),
+            );
         }
-        let is_arithmetic = matches!(operator, Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide);
+        let is_arithmetic =
+            matches!(operator, Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide);
         if is_arithmetic && matches!(left.ty, Type::Integer(_)) && self.context.overflow.is_some() {
-            return self.fitting(flat::Expr::Binary(operator, scalar, Box::new([first, second])), &left.ty, span);
+            return self.fitting(
+                flat::Expr::Binary(operator, scalar, Box::new([first, second])),
+                &left.ty,
+                span,
+            );
         }
         operations::binary(operator, [(first, &left.ty), (second, &right.ty)])
     }
 
     fn fitting(&mut self, operation: flat::Expr, ty: &Type, span: Span) -> flat::Expr {
         match self.context.overflow {
-            Some(property) if matches!(operation, flat::Expr::Unary(..) | flat::Expr::Binary(..)) => {
+            Some(property)
+                if matches!(operation, flat::Expr::Unary(..) | flat::Expr::Binary(..)) =>
+            {
                 let message = format!("a result does not fit {ty}");
-                let alarm = self.system.add_alarm(Meaning::Violation(property), message, span, self.context.dating);
+                let alarm = self.system.add_alarm(
+                    Meaning::Violation(property),
+                    message,
+                    span,
+                    self.context.dating,
+                );
                 flat::Expr::Checked(Test::Fits, alarm, Box::new(operation))
             }
             _ => operation,
@@ -104,9 +139,13 @@ impl Lowering<'_> {
     /// operand ahead of its expression.
     fn select(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr) -> flat::Expr {
         let holds = self.value(condition);
-        let branches = [then, otherwise].map(|branch| self.apart(|lowering| lowering.value(branch)));
+        let branches =
+            [then, otherwise].map(|branch| self.apart(|lowering| lowering.value(branch)));
         let is_in_pou = self.frame.pou.is_some();
-        if branches.iter().all(|(value, nodes)| nodes.is_empty() && !(is_in_pou && value.can_raise())) {
+        if branches
+            .iter()
+            .all(|(value, nodes)| nodes.is_empty() && !(is_in_pou && value.can_raise()))
+        {
             let [(then, _), (otherwise, _)] = branches;
             return holds.select(then, otherwise);
         }
@@ -133,26 +172,41 @@ impl Lowering<'_> {
             self.operation(Operation::Raise(alarm, is_empty), span);
         }
         let choice = self.system.choices.push(Choice { name, span, rests_in_runs: false });
-        let in_whole_millis = |bound: &flat::Expr| bound.as_constant().is_some_and(|word| Time::of_word(word).0 % Time::MILLISECOND.0 == 0);
+        let in_whole_millis = |bound: &flat::Expr| {
+            bound.as_constant().is_some_and(|word| Time::of_word(word).0 % Time::MILLISECOND.0 == 0)
+        };
         let counts_millis = matches!(low.ty, Type::Time(_)) && bounds.iter().all(in_whole_millis);
-        let scaled = |value: flat::Expr, operator| value.binary(operator, Scalar::I64, flat::Expr::time(Time::MILLISECOND));
+        let scaled = |value: flat::Expr, operator| {
+            value.binary(operator, Scalar::I64, flat::Expr::time(Time::MILLISECOND))
+        };
         if counts_millis {
             bounds = bounds.map(|bound| scaled(bound, Binary::Divide));
         }
-        self.operation(Operation::Choose { to: to.clone(), choice, scalar, bounds: Some(Box::new(bounds)) }, span);
+        self.operation(
+            Operation::Choose { to: to.clone(), choice, scalar, bounds: Some(Box::new(bounds)) },
+            span,
+        );
         if counts_millis {
-            self.operation(Operation::Assign(to.clone(), scaled(flat::Expr::Load(to), Binary::Multiply)), span);
+            self.operation(
+                Operation::Assign(to.clone(), scaled(flat::Expr::Load(to), Binary::Multiply)),
+                span,
+            );
         }
     }
 
     fn remembered(&mut self, expr: &Expr) -> crate::Checked<flat::Expr> {
         let (value, duration) = match &*expr.kind {
-            ExprKind::Held(condition, duration) => (self.pure(condition)?, Some(self.pure(duration)?)),
+            ExprKind::Held(condition, duration) => {
+                (self.pure(condition)?, Some(self.pure(duration)?))
+            }
             ExprKind::Previous(value) => (self.pure(value)?, None),
             _ => return self.pure(expr),
         };
         let Some(history) = self.history.as_deref_mut() else {
-            return Err(flat::Diagnostic::error(expr.span, "only a property can look back in time"));
+            return Err(flat::Diagnostic::error(
+                expr.span,
+                "only a property can look back in time",
+            ));
         };
         match duration {
             Some(duration) => history.held(self.system, value, duration, expr.span),

@@ -58,7 +58,11 @@ impl Lowering<'_> {
         *self.frame.labels.entry(id).or_insert((fresh, false))
     }
 
-    pub(super) fn branches(&mut self, branches: &[(Expr, Vec<Statement>)], otherwise: &[Statement]) {
+    pub(super) fn branches(
+        &mut self,
+        branches: &[(Expr, Vec<Statement>)],
+        otherwise: &[Statement],
+    ) {
         let end = self.label();
         for (position, (condition, body)) in branches.iter().enumerate() {
             let next = self.label();
@@ -93,9 +97,12 @@ impl Lowering<'_> {
     fn count_pass(&mut self, span: Span) {
         let passes = self.passes.unwrap_or_else(|| self.scratch("passes", &Type::LINT));
         self.passes = Some(passes);
-        let with = |operator, word| flat::Expr::load(passes).binary(operator, Scalar::I64, flat::Expr::Constant(word));
+        let with = |operator, word| {
+            flat::Expr::load(passes).binary(operator, Scalar::I64, flat::Expr::Constant(word))
+        };
         let limit = self.project.options.loop_limit;
-        let alarm = self.failure(&format!("the code does not end: its loops have made {limit} passes"), span);
+        let alarm = self
+            .failure(&format!("the code does not end: its loops have made {limit} passes"), span);
         self.operation(Operation::Assign(passes.into(), with(Binary::Add, 1)), span);
         self.operation(Operation::Raise(alarm, with(Binary::Greater, limit.into())), span);
         if self.context.failure != Meaning::Fault {

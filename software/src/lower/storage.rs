@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use plcbip_components::{self as flat, Binary, Content, Index, Name, Operation, Scalar, Slot, Span, Type, Word};
+use plcbip_components::{
+    self as flat, Binary, Content, Index, Name, Operation, Scalar, Slot, Span, Type, Word,
+};
 
 use super::Lowering;
 use crate::check::too_large;
@@ -12,7 +14,12 @@ use crate::typed::{Code, Datum, Expr, ExprKind, GlobalId, Place, Root, Step, Tem
 impl Lowering<'_> {
     fn allocate(&mut self, name: Name, datum: &Datum, owner: Option<flat::AtomId>) -> Slot {
         if !self.system.memory.has_room_for(&datum.ty) {
-            let at = self.frame.pou.as_ref().and_then(|pou| pou.variables.first()).map(|first| first.span);
+            let at = self
+                .frame
+                .pou
+                .as_ref()
+                .and_then(|pou| pou.variables.first())
+                .map(|first| first.span);
             self.abandon(too_large(at.unwrap_or(Span::NOWHERE)));
             // The model is refused, so any slots that exist will do.
             return Slot::new(0);
@@ -23,7 +30,11 @@ impl Lowering<'_> {
     /// Slots that hold a value only while this thread runs.
     pub(super) fn scratch(&mut self, name: &str, ty: &Type) -> Slot {
         let datum = Datum { ty: ty.clone(), words: Arc::default() };
-        let slot = self.allocate(self.context.name.join(format_args!("__{name}")), &datum, self.context.owner);
+        let slot = self.allocate(
+            self.context.name.join(format_args!("__{name}")),
+            &datum,
+            self.context.owner,
+        );
         self.scratch.push((slot, ty.size()));
         slot
     }
@@ -44,11 +55,16 @@ impl Lowering<'_> {
 
     /// Slots that always hold these words.
     fn constant(&mut self, words: &Arc<[Word]>, ty: &Type) -> Slot {
-        let known = self.constants.get(words).and_then(|slots| slots.iter().find(|(known, _)| known == ty));
+        let known =
+            self.constants.get(words).and_then(|slots| slots.iter().find(|(known, _)| known == ty));
         if let Some((_, slot)) = known {
             return *slot;
         }
-        let slot = self.allocate("__constant".into(), &Datum { ty: ty.clone(), words: words.clone() }, None);
+        let slot = self.allocate(
+            "__constant".into(),
+            &Datum { ty: ty.clone(), words: words.clone() },
+            None,
+        );
         self.constants.entry(words.clone()).or_default().push((ty.clone(), slot));
         slot
     }
@@ -66,7 +82,11 @@ impl Lowering<'_> {
                 Step::Field { offset, .. } => located.offset(*offset),
                 Step::Index { index, dimension, stride } => {
                     let number = self.value(index).convert(index.scalar(), Scalar::I64);
-                    let position = number.binary(Binary::Subtract, Scalar::I64, flat::Expr::Constant(dimension.low as Word));
+                    let position = number.binary(
+                        Binary::Subtract,
+                        Scalar::I64,
+                        flat::Expr::Constant(dimension.low as Word),
+                    );
                     located.indexed(Index { position, count: dimension.count, stride: *stride })
                 }
             };
@@ -77,7 +97,8 @@ impl Lowering<'_> {
     /// The same place, whatever the variables in its indices do from now on.
     pub(super) fn pinned(&mut self, mut place: flat::Place, span: Span) -> flat::Place {
         for position in place.positions_mut() {
-            *position = self.spill(std::mem::replace(position, flat::Expr::FALSE), &Type::LINT, span);
+            *position =
+                self.spill(std::mem::replace(position, flat::Expr::FALSE), &Type::LINT, span);
         }
         place
     }
@@ -102,7 +123,8 @@ impl Lowering<'_> {
                 self.aggregate(last)
             }
             ExprKind::Select(condition, then, otherwise) => {
-                let result = Place::new(Root::Slot(self.scratch("temporary", &value.ty)), value.ty.clone());
+                let result =
+                    Place::new(Root::Slot(self.scratch("temporary", &value.ty)), value.ty.clone());
                 let branch = |choice: &Expr| vec![result.clone().assign(choice.clone())];
                 self.branches(&[(condition.clone(), branch(then))], &branch(otherwise));
                 self.locate(&result)
@@ -132,28 +154,46 @@ impl Lowering<'_> {
     pub(super) fn store(&mut self, to: flat::Place, ty: &Type, source: Source, span: Span) {
         match (source, ty) {
             (Source::Value(value), _) => self.operation(Operation::Assign(to, value), span),
-            (Source::Block(from, Type::String(held)), Type::String(capacity)) if held != *capacity => {
+            (Source::Block(from, Type::String(held)), Type::String(capacity))
+                if held != *capacity =>
+            {
                 let (to, from) = (self.pinned(to, span), self.pinned(from, span));
-                self.operation(Operation::Copy { to: to.clone(), from, size: 1 + held.min(*capacity) }, span);
+                self.operation(
+                    Operation::Copy { to: to.clone(), from, size: 1 + held.min(*capacity) },
+                    span,
+                );
                 if held > *capacity {
-                    let length = flat::Expr::load(to.clone()).binary(Binary::Min, Scalar::I32, flat::Expr::Constant((*capacity).into()));
+                    let length = flat::Expr::load(to.clone()).binary(
+                        Binary::Min,
+                        Scalar::I32,
+                        flat::Expr::Constant((*capacity).into()),
+                    );
                     return self.operation(Operation::Assign(to, length), span);
                 }
                 let blank = Datum::default_of(ty.clone());
                 let from = flat::Place::from(self.constant(&blank.words, ty)).offset(1 + held);
-                self.operation(Operation::Copy { to: to.offset(1 + held), from, size: capacity - held }, span);
+                self.operation(
+                    Operation::Copy { to: to.offset(1 + held), from, size: capacity - held },
+                    span,
+                );
             }
-            (Source::Block(from, _), _) => self.operation(Operation::Copy { to, from, size: ty.size() }, span),
+            (Source::Block(from, _), _) => {
+                self.operation(Operation::Copy { to, from, size: ty.size() }, span)
+            }
         }
     }
 
     /// Gives the variable at `slot` its initial value.
     pub(super) fn initialize(&mut self, slot: Slot, datum: &Datum, span: Span) {
         let cells = &self.system.memory.cells.raw[slot.index()..];
-        let has_clock = cells.iter().take(datum.words.len()).any(|cell| matches!(cell.content, Content::Clock(_)));
+        let has_clock = cells
+            .iter()
+            .take(datum.words.len())
+            .any(|cell| matches!(cell.content, Content::Clock(_)));
         if datum.words.len() > 1 && !has_clock {
             let from = self.constant(&datum.words, &datum.ty).into();
-            return self.operation(Operation::Copy { to: slot.into(), from, size: datum.ty.size() }, span);
+            return self
+                .operation(Operation::Copy { to: slot.into(), from, size: datum.ty.size() }, span);
         }
         for (offset, word) in datum.words.iter().enumerate() {
             self.operation(self.set((slot + offset).into(), *word), span);

@@ -8,7 +8,11 @@ use crate::syntax::{Argument, Configuration, Ident, ProgramInstance, Task, Varia
 
 impl Parser<'_> {
     /// What follows the name. All resources share one processor and one set of globals.
-    pub(super) fn configuration(&mut self, name: Ident, globals: &mut Vec<Variable>) -> Configuration {
+    pub(super) fn configuration(
+        &mut self,
+        name: Ident,
+        globals: &mut Vec<Variable>,
+    ) -> Configuration {
         let mut configuration =
             Configuration { name, tasks: Vec::new(), programs: Vec::new(), errors: Vec::new() };
         while !self.eat("END_CONFIGURATION") {
@@ -46,10 +50,16 @@ impl Parser<'_> {
         let mut task = Task { name: self.ident()?, interval: None, single: None, priority: None };
         for argument in self.arguments()? {
             match argument {
-                Argument::Input(key, value) if key.name.is("INTERVAL") => task.interval = Some(value),
+                Argument::Input(key, value) if key.name.is("INTERVAL") => {
+                    task.interval = Some(value)
+                }
                 Argument::Input(key, value) if key.name.is("SINGLE") => task.single = Some(value),
-                Argument::Input(key, value) if key.name.is("PRIORITY") => task.priority = Some(value),
-                Argument::Positional(value) | Argument::Input(_, value) | Argument::Output { target: value, .. } => {
+                Argument::Input(key, value) if key.name.is("PRIORITY") => {
+                    task.priority = Some(value)
+                }
+                Argument::Positional(value)
+                | Argument::Input(_, value)
+                | Argument::Output { target: value, .. } => {
                     let message = "a task takes only `INTERVAL :=`, `SINGLE :=` and `PRIORITY :=`";
                     return Err(Diagnostic::error(value.span, message));
                 }

@@ -96,7 +96,10 @@ impl Parser<'_> {
         if is_nameless {
             names.extend(address.clone());
         } else if let (Some(address), [_, _, ..]) = (&address, &names[..]) {
-            return Err(Diagnostic::error(address.span, "one address cannot hold several variables"));
+            return Err(Diagnostic::error(
+                address.span,
+                "one address cannot hold several variables",
+            ));
         }
         self.expect(":")?;
         let mut edge = None;
@@ -196,8 +199,12 @@ impl Parser<'_> {
         }
         if self.at("(") {
             let values = self.enumerators()?;
-            let has_base = self.kind() == Kind::Word && plcbip_components::Type::elementary(self.text()).is_some();
-            return Ok(TypeKind::Enumeration { base: has_base.then(|| self.take_as_ident()), values });
+            let has_base = self.kind() == Kind::Word
+                && plcbip_components::Type::elementary(self.text()).is_some();
+            return Ok(TypeKind::Enumeration {
+                base: has_base.then(|| self.take_as_ident()),
+                values,
+            });
         }
         self.named_type()
     }

@@ -6,7 +6,9 @@ use plcbip_components::{Binary, Diagnostic, Time, Type};
 
 use super::token::Kind;
 use super::{CHAIN_LIMIT, Dialect, Parsed, Parser};
-use crate::syntax::{Argument, Binder, Bounds, Call, Expr, ExprKind, Literal, Operator, Quantifier};
+use crate::syntax::{
+    Argument, Binder, Bounds, Call, Expr, ExprKind, Literal, Operator, Quantifier,
+};
 
 /// The binary operators, from the loosest to the tightest.
 pub(crate) const OPERATORS: [(&str, Operator, u8); 19] = [
@@ -109,8 +111,10 @@ impl Parser<'_> {
         let mut expr = self.primary()?;
         loop {
             let start = expr.span;
-            let can_be_called =
-                matches!(*expr.kind, ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Index(..));
+            let can_be_called = matches!(
+                *expr.kind,
+                ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Index(..)
+            );
             let kind = if self.eat(".") {
                 self.selector(expr)?
             } else if self.eat("[") {
@@ -200,14 +204,18 @@ impl Parser<'_> {
         }
         let ident = self.take_as_ident();
         if self.eat("#") {
-            let value = if self.at_any(&["-", "+"]) { self.unary() } else { self.nested(Self::primary) };
+            let value =
+                if self.at_any(&["-", "+"]) { self.unary() } else { self.nested(Self::primary) };
             return Ok(ExprKind::Typed(ident, value?));
         }
         if ident.name.is("TRUE") || ident.name.is("FALSE") {
             return Ok(ExprKind::Literal(Literal::Bool(ident.name.is("TRUE"))));
         }
-        let quantifiers =
-            [("FORALL", Quantifier::ForAll), ("EXISTS", Quantifier::Exists), ("COUNT", Quantifier::Count)];
+        let quantifiers = [
+            ("FORALL", Quantifier::ForAll),
+            ("EXISTS", Quantifier::Exists),
+            ("COUNT", Quantifier::Count),
+        ];
         let has_binder = self.dialect == Dialect::Scenario && self.at("(") && self.sees(2, "IN");
         match quantifiers.into_iter().find(|(name, _)| has_binder && ident.name.is(name)) {
             Some((_, quantifier)) => self.quantified(quantifier),
@@ -226,7 +234,8 @@ impl Parser<'_> {
 
     fn literal(&self) -> Parsed<Literal> {
         let text = self.text();
-        let invalid = |what: &str| Diagnostic::error(self.span(), format!("`{text:.40}` is not {what}"));
+        let invalid =
+            |what: &str| Diagnostic::error(self.span(), format!("`{text:.40}` is not {what}"));
         match self.kind() {
             Kind::Number => self.number(text).ok_or_else(|| match Time::parse(text) {
                 Some(_) => invalid("a number").hint(format!("a duration is written `T#{text}`")),
@@ -234,7 +243,8 @@ impl Parser<'_> {
             }),
             Kind::Time(kind) => {
                 let value = text.split_once('#').and_then(|(_, value)| parse_time(kind, value));
-                let error = || invalid(&format!("a valid {}", Type::Time(kind))).hint(example(kind));
+                let error =
+                    || invalid(&format!("a valid {}", Type::Time(kind))).hint(example(kind));
                 Ok(Literal::Time(kind, value.ok_or_else(error)?))
             }
             Kind::String => unescape(&text[1..text.len() - 1])
@@ -259,7 +269,9 @@ impl Parser<'_> {
 
 fn example(kind: TimeKind) -> &'static str {
     match kind {
-        TimeKind::Duration | TimeKind::LongDuration => "the units are d, h, m, s, ms, us and ns, as in `T#1m30s`",
+        TimeKind::Duration | TimeKind::LongDuration => {
+            "the units are d, h, m, s, ms, us and ns, as in `T#1m30s`"
+        }
         TimeKind::Date => "write it as `D#2024-01-31`",
         TimeKind::TimeOfDay => "write it as `TOD#13:30:00`",
         TimeKind::DateAndTime => "write it as `DT#2024-01-31-13:30:00`",

@@ -79,7 +79,8 @@ impl Parser<'_> {
     fn operation(&mut self) -> Parsed<InstructionKind> {
         let mut operator = if self.at("&") { self.take_as_ident() } else { self.ident()? };
         if operator.name.is("&") {
-            let is_negated = self.ahead(0).bytes().start == self.tokens[self.next - 1].bytes().end && self.eat("N");
+            let is_negated = self.ahead(0).bytes().start == self.tokens[self.next - 1].bytes().end
+                && self.eat("N");
             operator.name = if is_negated { "ANDN" } else { "AND" }.into();
         }
         if self.at_line_end() {

@@ -28,7 +28,10 @@ impl Parser<'_> {
     pub(super) fn body(&mut self) -> Vec<Statement> {
         if self.at_instructions() {
             let span = self.span();
-            return vec![Statement { kind: StatementKind::Instructions(self.instructions()), span }];
+            return vec![Statement {
+                kind: StatementKind::Instructions(self.instructions()),
+                span,
+            }];
         }
         let mut statements = self.statements(false);
         while !self.at_body_end() {
@@ -48,7 +51,9 @@ impl Parser<'_> {
             && self.ahead(1).kind == Kind::Word
             && !self.sees(1, "OR")
             && !self.sees(1, "AND");
-        self.kind() == Kind::End || names_an_item || (self.at_any(&BODY_ENDS) && !self.sees(1, ":="))
+        self.kind() == Kind::End
+            || names_an_item
+            || (self.at_any(&BODY_ENDS) && !self.sees(1, ":="))
     }
 
     pub(super) fn at_block_end(&self) -> bool {
@@ -115,7 +120,9 @@ impl Parser<'_> {
             ("RETURN", StatementKind::Return),
         ];
         let is_variable = self.sees(1, ":=") || self.sees(1, ".");
-        if let Some((_, kind)) = keywords.into_iter().find(|(word, _)| !is_variable && self.at(word)) {
+        if let Some((_, kind)) =
+            keywords.into_iter().find(|(word, _)| !is_variable && self.at(word))
+        {
             self.advance();
             return Ok(kind);
         }
@@ -131,7 +138,9 @@ impl Parser<'_> {
             ExprKind::Call(call) => Ok(StatementKind::Call(call)),
             _ if self.at("REF") => Err(self.unsupported("references")),
             // CODESYS lets a call without arguments go without parentheses.
-            _ if self.at(";") => Ok(StatementKind::Call(Call { callee: target, arguments: Vec::new() })),
+            _ if self.at(";") => {
+                Ok(StatementKind::Call(Call { callee: target, arguments: Vec::new() }))
+            }
             _ => Err(self.expected("`:=`")),
         }
     }

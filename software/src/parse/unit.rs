@@ -3,7 +3,8 @@
 use super::token::Kind;
 use super::{Parsed, Parser, is_stack_only};
 use crate::syntax::{
-    Ident, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind, TypeKind, TypeSpec, Unit,
+    Ident, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind, TypeKind,
+    TypeSpec, Unit,
 };
 
 const POU_KINDS: [(&str, &str, PouKind); 3] = [
@@ -34,7 +35,10 @@ impl Parser<'_> {
 
     fn item(&mut self, unit: &mut Unit) -> Parsed<()> {
         if let Some(&(_, closer, kind)) = POU_KINDS.iter().find(|(word, ..)| self.eat(word)) {
-            while self.at_any(&MODIFIERS) && self.ahead(1).kind == Kind::Word && !self.ahead(1).starts_line {
+            while self.at_any(&MODIFIERS)
+                && self.ahead(1).kind == Kind::Word
+                && !self.ahead(1).starts_line
+            {
                 self.advance();
             }
             let name = self.ident()?;
@@ -60,7 +64,8 @@ impl Parser<'_> {
             self.member(owner);
             owner.errors.append(&mut self.errors);
         } else if !self.eat(";") {
-            return Err(self.expected("PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE, VAR_GLOBAL or CONFIGURATION"));
+            return Err(self
+                .expected("PROGRAM, FUNCTION_BLOCK, FUNCTION, TYPE, VAR_GLOBAL or CONFIGURATION"));
         }
         Ok(())
     }
@@ -68,7 +73,10 @@ impl Parser<'_> {
     fn pou(&mut self, kind: PouKind, name: Ident, closer: &str) -> Pou {
         let mut pou = Pou::new(kind, name);
         if kind == PouKind::Function && self.eat(":") {
-            let invalid = |error: plcbip_components::Diagnostic| TypeSpec { span: error.span, kind: TypeKind::Invalid(error) };
+            let invalid = |error: plcbip_components::Diagnostic| TypeSpec {
+                span: error.span,
+                kind: TypeKind::Invalid(error),
+            };
             let result = self.type_spec();
             if result.is_err() {
                 self.skip_until(|parser| parser.ahead(0).starts_line);
@@ -129,17 +137,21 @@ impl Parser<'_> {
 /// a stack operator.
 fn mark_stack_dialect(unit: &mut Unit) {
     let is_stack_operator = |operator: &Ident| {
-        is_stack_only(operator.name.as_str()) && unit.pous.iter().all(|pou| pou.name.name != operator.name)
+        is_stack_only(operator.name.as_str())
+            && unit.pous.iter().all(|pou| pou.name.name != operator.name)
     };
-    let uses_stack = |statement: &Statement| match &statement.kind {
+    let uses_stack = |statement: &Statement| {
+        match &statement.kind {
         StatementKind::Instructions(lines) => lines.iter().any(
             |line| matches!(&line.kind, InstructionKind::Plain(operator, _) if is_stack_operator(operator)),
         ),
         _ => false,
+    }
     };
-    let mut bodies = unit.pous.iter().flat_map(|pou| {
-        pou.body.iter().chain(pou.actions.iter().flat_map(|action| &action.body))
-    });
+    let mut bodies = unit
+        .pous
+        .iter()
+        .flat_map(|pou| pou.body.iter().chain(pou.actions.iter().flat_map(|action| &action.body)));
     let found = bodies.any(uses_stack);
     unit.pous.iter_mut().for_each(|pou| pou.has_stack_operators = found);
 }

@@ -9,8 +9,12 @@ use crate::syntax::{Instruction, InstructionKind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
-    Load { is_negated: bool },
-    Store { is_negated: bool },
+    Load {
+        is_negated: bool,
+    },
+    Store {
+        is_negated: bool,
+    },
     /// Writes this value if the current result is true.
     Latch(bool),
     /// Sets the input of that name, and calls the block.
@@ -109,7 +113,9 @@ impl Operator {
     /// What it takes, as an error message says it.
     pub fn operands(self) -> &'static str {
         match self {
-            Operator::Not | Operator::Merge(_) | Operator::Duplicate | Operator::Return(_) => "no operand",
+            Operator::Not | Operator::Merge(_) | Operator::Duplicate | Operator::Return(_) => {
+                "no operand"
+            }
             Operator::Jump(_) => "a label",
             Operator::Timer => "a timer and its preset",
             _ => "one operand",
@@ -118,20 +124,30 @@ impl Operator {
 }
 
 /// Whether standard IL can read the current result after `label`, before it loads another.
-pub fn reads_result(lines: &[Instruction], positions: &FxHashMap<&Name, usize>, label: &Name) -> bool {
+pub fn reads_result(
+    lines: &[Instruction],
+    positions: &FxHashMap<&Name, usize>,
+    label: &Name,
+) -> bool {
     let after = |label: &Name| positions.get(label).copied();
     let mut position = after(label);
     for _ in 0..lines.len() {
-        let Some((here, line)) = position.and_then(|here| Some((here, lines.get(here)?))) else { break };
+        let Some((here, line)) = position.and_then(|here| Some((here, lines.get(here)?))) else {
+            break;
+        };
         position = match &line.kind {
             InstructionKind::Label(_) => Some(here + 1),
             InstructionKind::Formal(_) => None,
-            InstructionKind::Plain(name, operands) => match Operator::named(name.name.as_str(), IlDialect::Standard) {
-                Some(Operator::Load { .. } | Operator::Return(Condition::Always)) => None,
-                Some(Operator::Call(Condition::Always)) => Some(here + 1),
-                Some(Operator::Jump(Condition::Always)) => operands.first().and_then(|target| after(target.as_name()?)),
-                _ => return true,
-            },
+            InstructionKind::Plain(name, operands) => {
+                match Operator::named(name.name.as_str(), IlDialect::Standard) {
+                    Some(Operator::Load { .. } | Operator::Return(Condition::Always)) => None,
+                    Some(Operator::Call(Condition::Always)) => Some(here + 1),
+                    Some(Operator::Jump(Condition::Always)) => {
+                        operands.first().and_then(|target| after(target.as_name()?))
+                    }
+                    _ => return true,
+                }
+            }
             InstructionKind::Open(..) | InstructionKind::Close => return true,
         };
     }

@@ -1,10 +1,8 @@
 //! Inputs, recordings, outputs and assumptions.
 
-mod workbench;
-
 use std::collections::BTreeSet;
 
-use workbench::{Outcome, run};
+use crate::workbench::{Outcome, run};
 
 const PROGRAM: &str = "
 TYPE Gear : (Low := 1, Middle := 5, High := 9); END_TYPE

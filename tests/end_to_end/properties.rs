@@ -1,9 +1,7 @@
 //! Each form of property, on runs whose every observation is known.
 
-mod workbench;
-
+use crate::workbench::{Outcome, run};
 use serde_json::json;
-use workbench::{Outcome, run};
 
 /// `n` is 1 in the scan at 0 ms, and 10 in the last, at 90 ms.
 const COUNTING: &str = "

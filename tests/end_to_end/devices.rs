@@ -1,8 +1,6 @@
 //! Each device of the `std` library, sound and with a fault.
 
-mod workbench;
-
-use workbench::{Outcome, run};
+use crate::workbench::{Outcome, run};
 
 /// Runs the device `d` for ten scans of 100 ms. A command that a scan writes acts in the tick
 /// after it, and so shows in the next row.

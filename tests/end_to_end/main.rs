@@ -1,0 +1,12 @@
+//! Tests that run the program as a user does. They are one binary, so that they link once.
+
+mod bad_input;
+mod connectors;
+mod devices;
+mod environment;
+mod examples;
+mod folder;
+mod instruction_list;
+mod platform;
+mod properties;
+mod workbench;
