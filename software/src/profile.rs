@@ -28,6 +28,15 @@ pub enum IlDialect {
     Stack,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SfcSemantics {
+    /// All that can happen in a scan happens together.
+    #[default]
+    Standard,
+    /// Actions, transitions and reactivations are separate steps, in any order.
+    Interleaved,
+}
+
 /// Where a POU's control-flow graph is cut into the transitions of an automaton.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Granularity {
@@ -47,6 +56,7 @@ pub struct Options {
     pub arithmetic: Arithmetic,
     /// By default, the dialect is told from each file's operators.
     pub il: Option<IlDialect>,
+    pub sfc: SfcSemantics,
     /// The passes through loops after which a scan counts as endless.
     pub loop_limit: u32,
 }
@@ -57,6 +67,7 @@ impl Default for Options {
             profile: Profile::default(),
             arithmetic: Arithmetic::default(),
             il: None,
+            sfc: SfcSemantics::default(),
             loop_limit: 10_000_000,
         }
     }
@@ -77,6 +88,18 @@ pub struct Conventions {
     pub negative_reals_convert_to_zero: bool,
     /// Dividing a REAL by zero is a runtime error, and does not give an infinity.
     pub real_division_by_zero_fails: bool,
+    /// Of several true transitions out of one step all fire, and not only the first.
+    pub all_true_transitions_fire: bool,
+    /// Each association of a BOOL action writes its variable, in the order of the steps.
+    pub associations_write_variables: bool,
+    /// A `DS` action is stored even if its step is left in the scan in which its delay ends.
+    pub delayed_store_survives_leaving: bool,
+    /// Of several steps with `P` on one action, the last declared decides.
+    pub last_pulse_decides: bool,
+    /// A rung's contacts are read again for each of its coils.
+    pub contacts_are_read_for_each_coil: bool,
+    /// A block that feeds no coil or variable runs after all the others.
+    pub idle_blocks_run_last: bool,
     /// What 1 stands for in conversions between TIME and numbers.
     pub time_unit: Time,
     /// The capacity of a STRING that states none.
@@ -93,6 +116,12 @@ impl Conventions {
             limit_prefers_minimum: openplc,
             negative_reals_convert_to_zero: openplc,
             real_division_by_zero_fails: !openplc,
+            all_true_transitions_fire: openplc,
+            associations_write_variables: openplc,
+            delayed_store_survives_leaving: openplc,
+            last_pulse_decides: openplc,
+            contacts_are_read_for_each_coil: openplc,
+            idle_blocks_run_last: openplc,
             time_unit: if openplc { Time::SECOND } else { Time::MILLISECOND },
             string_capacity: if openplc { 126 } else { 80 },
         }

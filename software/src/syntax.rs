@@ -3,6 +3,8 @@
 //! Parsing always gives a tree. What could not be read is left out, and the error stays with the
 //! item that holds it, so that an item which nothing uses stops nothing.
 
+pub mod chart;
+
 use plcbip_components::types::TimeKind;
 use plcbip_components::{Binary, Diagnostic, Name, Span, Time};
 
@@ -109,6 +111,8 @@ pub struct Pou {
     pub result: Option<TypeSpec>,
     pub variables: Vec<Variable>,
     pub body: Vec<Statement>,
+    /// Stands in place of `body`, if that is in SFC.
+    pub chart: Option<chart::Chart>,
     pub actions: Vec<NamedAction>,
     /// Whether its file uses an IL operator that only the stack dialect has.
     pub has_stack_operators: bool,
@@ -156,6 +160,8 @@ pub struct Statement {
 #[derive(Clone, Debug)]
 pub enum StatementKind {
     Assign(Expr, Expr),
+    /// Keeps a value, such as that of a wire, under a new name for the rest of this call.
+    Let(Ident, Expr),
     Call(Call),
     If(Vec<(Expr, Vec<Statement>)>, Vec<Statement>),
     Case(Expr, Vec<CaseArm>, Vec<Statement>),
@@ -346,6 +352,7 @@ impl Pou {
             result: None,
             variables: Vec::new(),
             body: Vec::new(),
+            chart: None,
             actions: Vec::new(),
             has_stack_operators: false,
             errors: Vec::new(),

@@ -8,7 +8,9 @@ use plcbip_platform::Times;
 use plcbip_software::deployment::{Deployment, Program, Task};
 use plcbip_software::graph::Graph;
 use plcbip_software::lower::Context;
-use plcbip_software::profile::{Arithmetic, Granularity, IlDialect, Options, Profile};
+use plcbip_software::profile::{
+    Arithmetic, Granularity, IlDialect, Options, Profile, SfcSemantics,
+};
 use plcbip_software::syntax::{Ident, Unit};
 use plcbip_software::{Lowering, Namespace, Project, parse};
 use rustc_hash::FxHashSet;
@@ -18,8 +20,8 @@ use super::reader::{check_keys, word};
 use super::{Loader, Validation, in_order};
 use crate::yaml::Node;
 
-const KEYS: [&str; 7] =
-    ["sources", "main", "profile", "arithmetic", "il", "granularity", "loop_limit"];
+const KEYS: [&str; 8] =
+    ["sfc", "sources", "main", "profile", "arithmetic", "il", "granularity", "loop_limit"];
 
 /// The files of a folder that are sources.
 const EXTENSIONS: [&str; 7] = ["st", "il", "sfc", "iec", "iecst", "scl", "exp"];
@@ -103,6 +105,9 @@ impl SoftwareSection {
             &[("standard", IlDialect::Standard), ("stack", IlDialect::Stack)],
             diagnostics,
         );
+        let semantics =
+            [("standard", SfcSemantics::Standard), ("interleaved", SfcSemantics::Interleaved)];
+        options.sfc = choice(node.get("sfc"), &semantics, diagnostics).unwrap_or_default();
         if let Some(limit) = node.get("loop_limit") {
             let number = limit.text().and_then(|text| text.replace('_', "").parse().ok());
             let number = number.ok_or_else(|| {

@@ -123,7 +123,9 @@ impl Checker<'_> {
         let operator = match operator {
             Operator::Strict(operator) => operator,
             Operator::AndThen => {
-                return Ok(lazily(Binary::And, self.condition(left)?, self.condition(right)?).into());
+                return Ok(
+                    lazily(Binary::And, self.condition(left)?, self.condition(right)?).into()
+                );
             }
             Operator::OrElse => {
                 return Ok(lazily(Binary::Or, self.condition(left)?, self.condition(right)?).into());

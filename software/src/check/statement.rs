@@ -5,7 +5,7 @@ use plcbip_components::{Binary, Diagnostic, Name, Span, Type};
 
 use super::operator::{apply, apply_unary, negation, select};
 use super::{Checked, Checker, fail};
-use crate::binding::Value;
+use crate::binding::{Binding, Value};
 use crate::project::declared_twice;
 use crate::syntax::{self, CaseArm, ExprKind, ForLoop, Ident, StatementKind as Syntax};
 use crate::typed::{Code, Expr, LabelId, Loop, Statement, StatementKind};
@@ -91,6 +91,15 @@ impl Checker<'_> {
         let kind = match &statement.kind {
             Syntax::Assign(target, value) => {
                 self.store(target, |checker, ty| checker.value(value, Some(ty)))?.kind
+            }
+            Syntax::Let(name, value) => {
+                let kept = self.value(value, None).and_then(|value| match value.is_constant() {
+                    true => Ok(value),
+                    false => Ok(self.kept(self.settle(value)?, into).into()),
+                });
+                let binding = kept.clone().map_or_else(Binding::Broken, Binding::Value);
+                self.overlay.insert(name.name.clone(), binding);
+                return kept.map(drop);
             }
             Syntax::Call(call) => {
                 return self.call_statements(call, span).map(|call| into.extend(call));
