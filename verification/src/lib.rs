@@ -1,0 +1,10 @@
+//! Internal to `plcbip`: deciding properties over all behaviours of a flat system.
+//!
+//! Each property comes down to whether some [`Goal`] can be reached. The engines work on the goals
+//! of one [`Board`], which takes no counterexample that the reference interpreter does not confirm.
+
+pub mod board;
+pub mod trail;
+
+pub use board::{Board, Engine, Goal, Limits};
+pub use trail::{Counterexample, Trail};
