@@ -3,6 +3,7 @@
 //! Each property comes down to whether some [`Goal`] can be reached. The engines work on the goals
 //! of one [`Board`], which takes no counterexample that the reference interpreter does not confirm.
 
+pub mod analysis;
 pub mod board;
 pub mod trail;
 
