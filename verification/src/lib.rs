@@ -5,6 +5,9 @@
 
 pub mod analysis;
 pub mod board;
+pub mod circuit;
+pub mod encoding;
+pub mod symbolic;
 pub mod trail;
 
 pub use board::{Board, Engine, Goal, Limits};

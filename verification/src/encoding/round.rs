@@ -1,0 +1,439 @@
+//! One step of the circuit: a round in which several interactions may fire, one after the other.
+//!
+//! Any single interaction can be a round, and a round is a sequence of interactions, so the circuit
+//! reaches what the system reaches. Where only one interaction is possible it must fire. That folds
+//! the schedulers of a PLC into constants, and makes a round one whole scan.
+
+use index_vec::{IndexVec, index_vec};
+use plcbip_components::{Action, AtomId, ChoiceId, Expr, Operation, Time, Transition};
+use plcbip_connectors::{
+    ClassId, Connector, InteractionId, Meaning, Monitor, Observation, Part, Participation, PortRef,
+    Role, System, Timing,
+};
+use rustc_hash::FxHashMap;
+
+use super::execution::Execution;
+use crate::Goal;
+use crate::circuit::{Lit, Number};
+
+/// Up to this many interactions, the guards are read again after each one.
+const SURVEY_LIMIT: usize = 300;
+
+/// The most ticks, and the most interactions with no alternative, in one round.
+const TICK_LIMIT: i64 = 64;
+const FORCED_LIMIT: usize = 500;
+
+/// An interaction that may fire in a round, with all that a trail must say of it.
+pub struct Firing {
+    pub interaction: InteractionId,
+    pub fires: Lit,
+    pub transitions: Vec<(AtomId, u32, Lit)>,
+    pub values: Vec<(ChoiceId, Lit, Number)>,
+}
+
+pub struct Round<'a> {
+    pub execution: Execution<'a>,
+    system: &'a System,
+    /// The condition that each goal is reached in this round.
+    pub goals: FxHashMap<Goal, Lit>,
+    pub firings: Vec<Firing>,
+    /// The transitions on each port that some interaction names, with their numbers at their locations.
+    on_port: FxHashMap<PortRef, Vec<(&'a Transition, u32)>>,
+    /// Whether monitors without a state look only at the start of a round.
+    defers_monitors: bool,
+}
+
+/// What an interaction does, as far as the state before it decides.
+#[derive(Default)]
+struct Plan<'a> {
+    transfers: Vec<(Lit, &'a Action)>,
+    moves: Vec<(Lit, AtomId, Vec<(Lit, &'a Transition)>)>,
+    transitions: Vec<(AtomId, u32, Lit)>,
+}
+
+/// The time that passes in a round in which nothing is left out.
+pub fn period(timing: Timing) -> Time {
+    match timing {
+        Timing::Scans { tick, cycle } if cycle.0 / tick.0 <= TICK_LIMIT => cycle,
+        other => other.tick().unwrap_or_default(),
+    }
+}
+
+/// The slot after those of the system counts the environment's steps since the last tick. If it
+/// stays below this bound, time never stops.
+pub fn streak_limit(system: &System) -> i128 {
+    4 * system.interactions.iter().filter(|each| each.role == Role::Environment).count() as i128 + 8
+}
+
+impl<'a> Round<'a> {
+    pub fn run(execution: Execution<'a>) -> Round<'a> {
+        let system = execution.system;
+        let mut on_port = FxHashMap::<_, Vec<_>>::default();
+        system.interactions.iter().for_each(|each| {
+            each.connector.for_each_port(&mut |port| _ = on_port.entry(port).or_default())
+        });
+        for (atom, automaton) in system.atoms.iter_enumerated() {
+            let mut counts = FxHashMap::default();
+            for transition in &automaton.transitions {
+                let count = counts
+                    .entry((transition.from, transition.port))
+                    .and_modify(|count| *count += 1)
+                    .or_insert(0);
+                on_port
+                    .entry(PortRef { atom, port: transition.port })
+                    .and_modify(|list| list.push((transition, *count)));
+            }
+        }
+        let is_forced =
+            system.timing != Timing::Untimed && system.interactions.len() <= SURVEY_LIMIT;
+        let mut round = Round {
+            execution,
+            system,
+            goals: FxHashMap::default(),
+            firings: Vec::new(),
+            on_port,
+            defers_monitors: !is_forced,
+        };
+        if is_forced {
+            round.forced()
+        } else {
+            round.free()
+        }
+        round
+    }
+
+    fn reach(&mut self, goal: Goal, condition: Lit) {
+        let known = self.goals.entry(goal).or_default();
+        *known = self.execution.gates.aig.or(*known, condition);
+    }
+
+    /// Counts the alarms of a step, unless it is void.
+    fn commit(&mut self) {
+        for (meaning, is_raised) in std::mem::take(&mut self.execution.raised) {
+            let counts = self.execution.gates.aig.and(is_raised, !self.execution.is_void);
+            self.reach(
+                if meaning == Meaning::Fault { Goal::RuntimeError } else { Goal::Alarm(meaning) },
+                counts,
+            );
+        }
+    }
+
+    fn forced(&mut self) {
+        let rank = |role| {
+            [
+                Role::Environment,
+                Role::Interrupt,
+                Role::StartCycle,
+                Role::Software,
+                Role::FinishCycle,
+                Role::Tick,
+            ]
+            .iter()
+            .position(|known| *known == role)
+        };
+        let mut order: Vec<_> = self.system.interactions.indices().collect();
+        order.sort_by_key(|id| rank(self.system.interactions[*id].role));
+        let ticks =
+            period(self.system.timing).0 / self.system.timing.tick().map_or(1, |tick| tick.0);
+        let mut forced = 0;
+        for _ in 0..ticks {
+            let mut position = 0;
+            while position < order.len() && !self.execution.gives_up() {
+                let candidates = self.survey(true);
+                let Some(skipped) =
+                    order[position..].iter().position(|id| candidates[*id] != Lit::FALSE)
+                else {
+                    break;
+                };
+                let id = order[position + skipped];
+                let aig = &mut self.execution.gates.aig;
+                let has_other = aig.any(
+                    candidates
+                        .iter_enumerated()
+                        .filter(|(other, _)| *other != id)
+                        .map(|(_, lit)| *lit),
+                );
+                let is_picked = aig.variable();
+                let is_wanted = aig.and(candidates[id], is_picked);
+                let fires = aig.or(!has_other, is_wanted);
+                self.fire(id, fires);
+                forced += usize::from(fires == Lit::TRUE);
+                let starts_over = fires == Lit::TRUE
+                    && forced < FORCED_LIMIT
+                    && self.system.interactions[id].role != Role::Tick;
+                position = if starts_over { 0 } else { position + skipped + 1 };
+            }
+        }
+    }
+
+    /// Nothing has to fire, so every state is the start of some round.
+    fn free(&mut self) {
+        for monitor in self.system.monitors.iter().filter(|monitor| is_deferrable(monitor)) {
+            monitor.clauses.iter().for_each(|clause| self.execution.perform(clause));
+        }
+        let mut candidates = self.survey(false);
+        let mut is_independent = self.system.priorities.rules.is_empty();
+        self.system.for_each_guard(&mut |guard| is_independent &= !guard.can_raise());
+        let mut has_fired = Lit::FALSE;
+        for (id, interaction) in self.system.interactions.iter_enumerated() {
+            if is_independent {
+                candidates[id] = self.is_enabled(&interaction.connector);
+            }
+            let aig = &mut self.execution.gates.aig;
+            let is_picked = aig.variable();
+            let fires = aig.all([is_picked, candidates[id], !has_fired]);
+            has_fired = if is_independent { Lit::FALSE } else { aig.or(has_fired, fires) };
+            if fires != Lit::FALSE && !self.execution.gives_up() {
+                self.fire(id, fires);
+            }
+        }
+    }
+
+    /// Reads all guards, and returns for each interaction that it is enabled and not blocked.
+    fn survey(&mut self, ends_at_deadlock: bool) -> IndexVec<InteractionId, Lit> {
+        let system = self.system;
+        let mut ports: Vec<_> = self
+            .on_port
+            .iter()
+            .filter(|(_, list)| list.iter().any(|(each, _)| each.guard.can_raise()))
+            .map(|(port, _)| *port)
+            .collect();
+        ports.sort_by_key(|port| (port.atom, port.port));
+        ports.into_iter().for_each(|port| drop(self.offers(port)));
+        let enabled: IndexVec<InteractionId, _> =
+            system.interactions.iter().map(|each| self.is_enabled(&each.connector)).collect();
+        let blocked = self.blocked(&enabled);
+        self.commit();
+        let is_stuck = !self.execution.gates.aig.any(enabled.iter().copied());
+        let is_deadlock = if ends_at_deadlock {
+            self.execution.end_if(is_stuck)
+        } else {
+            self.execution.happens(is_stuck)
+        };
+        self.reach(Goal::Deadlock, is_deadlock);
+        let aig = &mut self.execution.gates.aig;
+        enabled
+            .iter()
+            .zip(&system.priorities.class_of)
+            .map(|(is_enabled, class)| aig.and(*is_enabled, !blocked[*class]))
+            .collect()
+    }
+
+    fn blocked(&mut self, enabled: &IndexVec<InteractionId, Lit>) -> IndexVec<ClassId, Lit> {
+        let priorities = &self.system.priorities;
+        let holds: IndexVec<_, _> =
+            priorities.rules.iter().map(|rule| self.execution.holds(&rule.guard)).collect();
+        let aig = &mut self.execution.gates.aig;
+        // Whether some rule that holds leads up from `class` to a class for which `is_set` holds.
+        let leads_to =
+            |aig: &mut crate::circuit::Aig, class: ClassId, is_set: &IndexVec<ClassId, Lit>| {
+                let through = |rule: &plcbip_connectors::RuleId| {
+                    let is_above =
+                        aig.any(priorities.rules[*rule].high.iter().map(|high| is_set[*high]));
+                    aig.and(holds[*rule], is_above)
+                };
+                let ways: Vec<_> = priorities.classes[class].low_in.iter().map(through).collect();
+                aig.any(ways)
+            };
+        let mut presses: IndexVec<ClassId, _> = priorities
+            .classes
+            .iter()
+            .map(|class| aig.any(class.members.iter().map(|id| enabled[*id])))
+            .collect();
+        let (mut blocked, mut is_endless) =
+            (index_vec![Lit::FALSE; presses.len()], index_vec![Lit::FALSE; presses.len()]);
+        for group in priorities.from_the_top() {
+            group.iter().for_each(|class| is_endless[*class] = Lit::constant(priorities.may_cycle));
+            for &class in group.iter().cycle().take(group.len() * group.len()) {
+                blocked[class] = leads_to(aig, class, &presses);
+                presses[class] = aig.or(presses[class], blocked[class]);
+                is_endless[class] = leads_to(aig, class, &is_endless);
+            }
+        }
+        let has_cycle = aig.any(is_endless);
+        self.execution.raise(Meaning::Fault, has_cycle);
+        blocked
+    }
+
+    /// The transitions on a port that can be enabled, each with the condition that it is.
+    fn offers(&mut self, port: PortRef) -> Vec<(Lit, &'a Transition, u32)> {
+        let location =
+            self.execution.state.get(self.system.atoms[port.atom].location.index()).clone();
+        let mut offers = Vec::new();
+        for &(transition, number) in &self.on_port[&port] {
+            let is_there = location.is_equal(
+                &mut self.execution.gates.aig,
+                &Number::constant(transition.from.raw().into()),
+            );
+            offers.push((
+                read_if(&mut self.execution, is_there, &transition.guard),
+                transition,
+                number,
+            ));
+        }
+        offers.retain(|(is_enabled, ..)| *is_enabled != Lit::FALSE);
+        offers
+    }
+
+    fn is_ready(&mut self, member: &plcbip_connectors::Member) -> Lit {
+        let is_enabled = match &member.part {
+            Part::Port(port) => {
+                let offers = self.offers(*port);
+                self.execution.gates.aig.any(offers.into_iter().map(|(is_enabled, ..)| is_enabled))
+            }
+            Part::Connector(inner) => self.is_enabled(inner),
+        };
+        read_if(&mut self.execution, is_enabled, &member.guard)
+    }
+
+    fn is_enabled(&mut self, connector: &Connector) -> Lit {
+        let (mut has_required, mut has_trigger) = (Lit::TRUE, None);
+        for member in &connector.members {
+            let (is_ready, aig) = (self.is_ready(member), &mut self.execution.gates.aig);
+            match member.participation {
+                Participation::Required => has_required = aig.and(has_required, is_ready),
+                Participation::Trigger => {
+                    has_trigger = Some(aig.or(has_trigger.unwrap_or(Lit::FALSE), is_ready))
+                }
+                Participation::Receiver => {}
+            }
+        }
+        let has_members =
+            self.execution.gates.aig.and(has_required, has_trigger.unwrap_or(Lit::TRUE));
+        read_if(&mut self.execution, has_members, &connector.guard)
+    }
+
+    fn plan(&mut self, connector: &'a Connector, takes_part: Lit, plan: &mut Plan<'a>) {
+        plan.transfers.push((takes_part, &connector.action));
+        for member in &connector.members {
+            let is_ready = if member.participation == Participation::Required {
+                Lit::TRUE
+            } else {
+                self.is_ready(member)
+            };
+            let takes_part = self.execution.gates.aig.and(takes_part, is_ready);
+            plan.transfers.push((takes_part, &member.action));
+            match &member.part {
+                Part::Connector(inner) => self.plan(inner, takes_part, plan),
+                Part::Port(port) => self.plan_move(*port, takes_part, plan),
+            }
+        }
+    }
+
+    /// An enabled transition is taken if it is picked, or if no later one is enabled.
+    fn plan_move(&mut self, port: PortRef, takes_part: Lit, plan: &mut Plan<'a>) {
+        let (offers, mut options) = (self.offers(port), Vec::new());
+        let aig = &mut self.execution.gates.aig;
+        let mut has_later = FxHashMap::default();
+        for &(is_enabled, transition, _) in offers.iter().rev() {
+            let (later, is_picked) =
+                (has_later.entry(transition.from).or_insert(Lit::FALSE), aig.variable());
+            let is_preferred = aig.or(is_picked, !*later);
+            options.push((
+                if options.is_empty() { Lit::TRUE } else { aig.and(is_enabled, is_preferred) },
+                transition,
+            ));
+            *later = aig.or(*later, is_enabled);
+        }
+        options.reverse();
+        let mut is_undecided = takes_part;
+        for ((is_taken, _), (.., number)) in options.iter().zip(offers) {
+            plan.transitions.push((port.atom, number, aig.and(is_undecided, *is_taken)));
+            is_undecided = aig.and(is_undecided, !*is_taken);
+        }
+        plan.moves.push((takes_part, port.atom, options));
+    }
+
+    fn fire(&mut self, id: InteractionId, fires: Lit) {
+        let (system, defers_monitors) = (self.system, self.defers_monitors);
+        let (mut plan, role) = (Plan::default(), system.interactions[id].role);
+        // The guards have been read for their faults already.
+        let was_running = self.execution.is_running;
+        self.plan(&system.interactions[id].connector, Lit::TRUE, &mut plan);
+        self.execution.raised.clear();
+        self.execution.is_running = was_running;
+        let observes = |monitor: &&Monitor| {
+            (role == Role::FinishCycle || monitor.observes == Observation::Steps)
+                && !(defers_monitors && is_deferrable(monitor))
+        };
+        let step = |execution: &mut Execution| {
+            for (takes_part, action) in
+                plan.transfers.iter().filter(|(_, action)| !action.is_empty())
+            {
+                execution.either(*takes_part, |execution| execution.perform(action), |_| {});
+            }
+            for (takes_part, atom, options) in &plan.moves {
+                execution.either(
+                    *takes_part,
+                    |execution| take_first(execution, *atom, options),
+                    |_| {},
+                );
+            }
+            system
+                .monitors
+                .iter()
+                .filter(observes)
+                .flat_map(|monitor| &monitor.clauses)
+                .for_each(|clause| execution.perform(clause));
+        };
+        self.execution.either(fires, step, |_| {});
+        self.commit();
+        self.count_streak(role, fires);
+        if role == Role::FinishCycle || system.timing.observation() == Observation::Steps {
+            let is_observed = self.execution.happens(fires);
+            self.reach(Goal::Observation, is_observed);
+        }
+        let values = std::mem::take(&mut self.execution.chosen);
+        self.firings.push(Firing { interaction: id, fires, transitions: plan.transitions, values });
+    }
+
+    fn count_streak(&mut self, role: Role, fires: Lit) {
+        if self.system.timing == Timing::Untimed || !matches!(role, Role::Environment | Role::Tick)
+        {
+            return;
+        }
+        let (slot, limit) = (self.system.memory.cells.len(), streak_limit(self.system));
+        let (streak, aig) = (self.execution.state.get(slot).clone(), &mut self.execution.gates.aig);
+        let mut next = Number::constant(0);
+        if role == Role::Environment {
+            let is_long = !streak.is_less(aig, &Number::constant(limit));
+            let longer = streak.add(aig, &Number::constant(1), false);
+            next = Number::select(aig, is_long, &streak, &longer).known_within(0, limit);
+            let overruns = aig.and(fires, is_long);
+            let overruns = self.execution.happens(overruns);
+            self.reach(Goal::TimeLock, overruns);
+        }
+        let next = Number::select(&mut self.execution.gates.aig, fires, &next, &streak);
+        self.execution.state.set(slot, next);
+    }
+}
+
+/// That `condition` and then `guard` hold. The guard is read only where the condition holds.
+fn read_if(execution: &mut Execution, condition: Lit, guard: &Expr) -> Lit {
+    if condition == Lit::FALSE || *guard == Expr::TRUE {
+        return condition;
+    }
+    let holds = execution.under(condition, |execution| execution.holds(guard));
+    execution.gates.aig.and(condition, holds)
+}
+
+/// Takes the first of `options` whose condition holds.
+fn take_first(execution: &mut Execution, atom: AtomId, options: &[(Lit, &Transition)]) {
+    let Some(((is_taken, transition), later)) = options.split_first() else { return };
+    let take = |execution: &mut Execution| {
+        execution.perform(&transition.action);
+        execution.state.set(
+            execution.system.atoms[atom].location.index(),
+            Number::constant(transition.to.raw().into()),
+        );
+    };
+    execution.either(*is_taken, take, |execution| take_first(execution, atom, later));
+}
+
+/// Whether a monitor only judges each state by itself.
+fn is_deferrable(monitor: &Monitor) -> bool {
+    let mut operations = monitor.clauses.iter().flat_map(Action::operations);
+    monitor.observes == Observation::Steps
+        && operations
+            .all(|operation| matches!(operation, Operation::Raise(..) | Operation::Jump(..)))
+}

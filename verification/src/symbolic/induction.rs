@@ -1,0 +1,82 @@
+//! Bounded search and k-induction (Sheeran, Singh and Stålmarck, 2000), one step deeper in turn.
+
+use super::Outcome;
+use super::solver::{Patience, Solver, Stopped};
+use crate::circuit::{Aig, Circuit, Image, Lit};
+
+/// A circuit's steps, one after the other in one graph.
+struct Unrolling<'a> {
+    aig: Aig,
+    solver: Solver<'a>,
+    state: Vec<Lit>,
+    /// For each step, the inputs that it reads and what they are in it.
+    inputs: Vec<Vec<(Lit, Lit)>>,
+}
+
+impl<'a> Unrolling<'a> {
+    fn new(circuit: &Circuit, starts_anywhere: bool, must_stop: Patience<'a>) -> Self {
+        let mut aig = Aig::default();
+        let state = circuit
+            .latches
+            .iter()
+            .map(
+                |latch| if starts_anywhere { aig.variable() } else { Lit::constant(latch.initial) },
+            )
+            .collect();
+        Unrolling { aig, solver: Solver::new(must_stop), state, inputs: Vec::new() }
+    }
+
+    /// Adds a step, and returns its output if that can be bad.
+    fn extend(&mut self, circuit: &Circuit, inputs: &[Lit]) -> Result<Option<Lit>, Stopped> {
+        let mut image = Image::new(
+            &circuit.aig,
+            circuit.latches.iter().map(|latch| latch.now).zip(self.state.iter().copied()),
+        );
+        let bad = self.aig.copy(&circuit.aig, circuit.bad, &mut image);
+        self.state = circuit
+            .latches
+            .iter()
+            .map(|latch| self.aig.copy(&circuit.aig, latch.next, &mut image))
+            .collect();
+        self.inputs
+            .push(inputs.iter().filter_map(|input| Some((*input, image.of(*input)?))).collect());
+        Ok(self.solver.solve(&self.aig, [bad])?.then_some(bad).or_else(|| {
+            self.solver.add_clause(&self.aig, [!bad]);
+            None
+        }))
+    }
+}
+
+/// `depth` is kept at the number of steps in which nothing is bad. `gate_limit` bounds the memory.
+pub fn decide(
+    circuit: &Circuit,
+    gate_limit: usize,
+    depth: &mut usize,
+    must_stop: Patience,
+) -> Result<Outcome, Stopped> {
+    let inputs = circuit.inputs();
+    let [mut base, mut step] =
+        [false, true].map(|starts_anywhere| Unrolling::new(circuit, starts_anywhere, must_stop));
+    while base.aig.nodes() + step.aig.nodes() < gate_limit {
+        let steps = base.inputs.len();
+        // Induction seldom succeeds at a great depth, where it would slow the search down.
+        if steps <= 16 {
+            match step.extend(circuit, &inputs)? {
+                Some(bad) => step.solver.add_clause(&step.aig, [!bad]),
+                None => return Ok(Outcome::Safe),
+            }
+        }
+        if base.extend(circuit, &inputs)?.is_some() {
+            let raised = |inputs: &Vec<(Lit, Lit)>| {
+                inputs
+                    .iter()
+                    .filter(|(_, image)| base.solver.value(*image))
+                    .map(|(input, _)| *input)
+                    .collect()
+            };
+            return Ok(Outcome::Reached(base.inputs.iter().map(raised).collect()));
+        }
+        *depth = (*depth).max(steps + 1);
+    }
+    Err(Stopped)
+}

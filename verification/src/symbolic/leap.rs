@@ -1,0 +1,111 @@
+//! Leaps over idle time: one step of the circuit that stands for many equal ones.
+//!
+//! A step is idle if it changes nothing but times. If the same inputs are still idle some periods
+//! later, and no comparison of a time has changed by then, the circuit may go straight there. A
+//! leap is never forced, so every behaviour remains, and proofs stay sound. A time that is used in
+//! other ways can make a leap impossible in the system; the replay of its trail then fails.
+
+use plcbip_components::Time;
+
+use crate::circuit::{Circuit, Image, Lit, Number, Values, bits};
+
+/// No constant above ten years is taken for a preset.
+const LONGEST_PRESET: i128 = 3660 * Time::DAY.0 as i128;
+
+pub struct Leap {
+    pub is_taken: Lit,
+    /// Inputs: how many times more the step is made.
+    pub count: Vec<Lit>,
+}
+
+/// `None` if no clock runs long enough for a leap to pay.
+pub fn add(circuit: &mut Circuit, period: Time) -> Option<Leap> {
+    let period = i128::from(period.0);
+    circuit
+        .registers
+        .iter()
+        .find(|register| register.is_clock && register.values.greatest() > 8 * period)?;
+    let longest = circuit
+        .thresholds
+        .iter()
+        .copied()
+        .rfind(|constant| *constant <= LONGEST_PRESET)
+        .filter(|constant| *constant > period);
+    let width = longest.map_or(24, |constant| Values::between(0, constant / period).width());
+    let (source, count) = (circuit.clone(), circuit.aig.variables(width));
+    let skipped =
+        Number::new(&count, Values { scale: period, ..Values::between(0, (1 << width) - 1) });
+    let mut conditions = vec![circuit.aig.any(count.iter().copied())];
+    let (mut later, mut is_timed): (Vec<_>, Vec<_>) =
+        source.latches.iter().map(|latch| (latch.next, false)).unzip();
+    for register in &source.registers {
+        is_timed[register.latches.clone()].fill(register.values.are_timed);
+        if register.is_clock {
+            let [now, next] = [
+                register.number(&source, |latch| latch.now),
+                register.number(&source, |latch| latch.next),
+            ];
+            later[register.latches.clone()].copy_from_slice(&aged(
+                circuit,
+                [now, next],
+                &skipped,
+                &mut conditions,
+            ));
+        }
+    }
+    let inputs = source.inputs().into_iter().map(|input| (input, input));
+    let mut image = Image::new(
+        &source.aig,
+        source.latches.iter().map(|latch| latch.now).zip(later).chain(inputs),
+    );
+    let aig = &mut circuit.aig;
+    let landed: Vec<_> =
+        source.latches.iter().map(|latch| aig.copy(&source.aig, latch.next, &mut image)).collect();
+    for ((latch, landed), _) in
+        source.latches.iter().zip(&landed).zip(is_timed).filter(|(_, is_timed)| !is_timed)
+    {
+        conditions.extend([!aig.xor(latch.now, latch.next), !aig.xor(latch.now, *landed)]);
+    }
+    for &comparison in &source.timed_comparisons {
+        let then = aig.copy(&source.aig, comparison, &mut image);
+        conditions.push(!aig.xor(comparison, then));
+    }
+    conditions.extend(
+        source
+            .registers
+            .iter()
+            .map(|register| !aig.copy(&source.aig, register.overflows, &mut image)),
+    );
+    let is_taken = aig.all(conditions);
+    circuit
+        .latches
+        .iter_mut()
+        .zip(landed)
+        .for_each(|(latch, landed)| latch.next = aig.select(is_taken, landed, latch.next));
+    Some(Leap { is_taken, count })
+}
+
+/// A clock's bits after `skipped`. Adds the condition that it either runs freely or stands still.
+fn aged(
+    circuit: &mut Circuit,
+    [now, next]: [Number; 2],
+    skipped: &Number,
+    conditions: &mut Vec<Lit>,
+) -> Vec<Lit> {
+    let (aig, values, period) = (&mut circuit.aig, now.values, skipped.values.scale);
+    let stands_still = aig.is_equal(&now.bits, &next.bits);
+    if period % values.scale != 0 {
+        conditions.push(stands_still);
+        return now.bits.to_vec();
+    }
+    let one_later = aig.add(&now.bits, &bits::constant(period / values.scale, values.width()));
+    let older = now.add(aig, skipped, false);
+    let (runs, is_too_old) = (
+        aig.is_equal(&one_later, &next.bits),
+        Number::constant(values.greatest()).is_less(aig, &older),
+    );
+    let can_run = aig.and(runs, !is_too_old);
+    conditions.push(aig.or(stands_still, can_run));
+    let older = older.in_units_of(aig, values.scale, values.width());
+    aig.select_bits(stands_still, &now.bits, &older)
+}

@@ -1,0 +1,322 @@
+//! Property-directed reachability (Bradley, 2011; Eén, Mishchenko and Brayton, 2011), over [`Facts`].
+//!
+//! Frame *i* holds in all states within *i* steps of the initial one. Each cube is kept at the last
+//! frame that excludes it. An invariant counts only after a fresh solver has checked it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::Outcome;
+use super::fact::{Bound, FactId, Facts};
+use super::solver::{Patience, Solver, Stopped};
+use crate::circuit::{Circuit, Lit};
+
+/// After this many queries the solvers are made anew, to be rid of their spent clauses.
+const RENEWAL: usize = 400;
+
+/// The states in which all these facts hold.
+type Cube = Vec<FactId>;
+
+/// Which facts a cube is made of, and which it gives up first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Vocabulary {
+    Bits,
+    /// Bounds, keeping those on differences the longest.
+    Zones,
+    /// Bounds, keeping those on single registers the longest.
+    Intervals,
+}
+
+/// States from which these inputs lead to the successor's states, or to a bad output.
+struct Obligation {
+    cube: Cube,
+    raised: Vec<Lit>,
+    successor: Option<usize>,
+}
+
+struct Frame {
+    /// Switches its clauses on.
+    switch: Lit,
+    cubes: Vec<Cube>,
+}
+
+struct Search<'a> {
+    facts: Facts,
+    vocabulary: Vocabulary,
+    inputs: Vec<Lit>,
+    frames: Vec<Frame>,
+    solver: Solver<'a>,
+    /// Knows the circuit alone.
+    lifter: Solver<'a>,
+    queries: usize,
+    must_stop: Patience<'a>,
+}
+
+pub fn decide(
+    circuit: &Circuit,
+    vocabulary: Vocabulary,
+    must_stop: Patience,
+) -> Result<Outcome, Stopped> {
+    let facts = Facts::new(circuit.clone(), vocabulary != Vocabulary::Bits);
+    let (solver, lifter) = (Solver::new(must_stop), Solver::new(must_stop));
+    let mut search = Search {
+        facts,
+        vocabulary,
+        inputs: circuit.inputs(),
+        frames: Vec::new(),
+        solver,
+        lifter,
+        queries: 0,
+        must_stop,
+    };
+    search.add_frame();
+    search.renew();
+    loop {
+        let last = search.frames.len() - 1;
+        while search.solve(last, &[circuit.bad])? {
+            let bad = search.obligation(&[!circuit.bad], None)?;
+            if let Some(stimulus) = search.block(bad, last)? {
+                return Ok(Outcome::Reached(stimulus));
+            }
+        }
+        search.add_frame();
+        if let Some(level) = search.propagate()? {
+            return Ok(if search.is_invariant(level)? {
+                Outcome::Safe
+            } else {
+                Outcome::Inconclusive
+            });
+        }
+    }
+}
+
+impl Search<'_> {
+    fn add_frame(&mut self) {
+        self.frames.push(Frame { switch: self.facts.circuit.aig.variable(), cubes: Vec::new() });
+    }
+
+    fn outside(&self, cube: &[FactId]) -> Vec<Lit> {
+        cube.iter().map(|fact| !self.facts.all[*fact].now).collect()
+    }
+
+    fn afterwards(&self, cube: &[FactId]) -> Vec<Lit> {
+        cube.iter().map(|fact| self.facts.all[*fact].next).collect()
+    }
+
+    fn has_initial_state(&self, cube: &[FactId]) -> bool {
+        cube.iter().all(|fact| self.facts.all[*fact].holds_initially)
+    }
+
+    fn renew(&mut self) {
+        (self.solver, self.lifter, self.queries) =
+            (Solver::new(self.must_stop), Solver::new(self.must_stop), 0);
+        let circuit = &self.facts.circuit;
+        for latch in &circuit.latches {
+            self.solver.add_clause(
+                &circuit.aig,
+                [!self.frames[0].switch, latch.now.negated_if(!latch.initial)],
+            );
+        }
+        for frame in &self.frames {
+            for cube in &frame.cubes {
+                self.solver.add_clause(
+                    &circuit.aig,
+                    self.outside(cube).into_iter().chain([!frame.switch]),
+                );
+            }
+        }
+    }
+
+    fn solve(&mut self, level: usize, assumptions: &[Lit]) -> Result<bool, Stopped> {
+        let switches =
+            self.frames.iter().enumerate().map(|(at, frame)| frame.switch.negated_if(at < level));
+        self.solver.solve(&self.facts.circuit.aig, switches.chain(assumptions.iter().copied()))
+    }
+
+    /// The part of `cube` that no state of frame `level` outside it can step into. `None` if one can
+    /// step into the cube, and then the solver holds that step.
+    fn unreachable_part(&mut self, cube: &[FactId], level: usize) -> Result<Option<Cube>, Stopped> {
+        self.queries += 1;
+        if self.queries > RENEWAL {
+            self.renew();
+        }
+        let switch = self.facts.circuit.aig.variable();
+        self.solver
+            .add_clause(&self.facts.circuit.aig, self.outside(cube).into_iter().chain([!switch]));
+        if self.solve(level, &[&[switch][..], &self.afterwards(cube)].concat())? {
+            return Ok(None);
+        }
+        let mut part: Cube = cube
+            .iter()
+            .copied()
+            .filter(|fact| self.solver.is_needed(self.facts.all[*fact].next))
+            .collect();
+        if self.has_initial_state(&part) {
+            let excluder = cube.iter().find(|fact| !self.facts.all[**fact].holds_initially);
+            part = cube
+                .iter()
+                .copied()
+                .filter(|fact| part.contains(fact) || Some(fact) == excluder)
+                .collect();
+        }
+        self.solver.add_clause(&self.facts.circuit.aig, [!switch]);
+        Ok(Some(part))
+    }
+
+    /// The solver's state, widened to all that its inputs keep from making one of `escapes` true.
+    fn obligation(
+        &mut self,
+        escapes: &[Lit],
+        successor: Option<usize>,
+    ) -> Result<Obligation, Stopped> {
+        let state: Vec<_> =
+            self.facts.circuit.latches.iter().map(|latch| self.solver.value(latch.now)).collect();
+        let inputs: Vec<_> =
+            self.inputs.iter().map(|input| input.negated_if(!self.solver.value(*input))).collect();
+        let (mut values, mut bounds) = self.facts.describe(&state);
+        let switch = self.facts.circuit.aig.variable();
+        let (aig, all) = (&self.facts.circuit.aig, &self.facts.all);
+        self.lifter.add_clause(aig, escapes.iter().copied().chain([!switch]));
+        let given = bounds.iter().chain(&values).map(|fact| all[*fact].now);
+        if !self
+            .lifter
+            .solve(aig, [switch].into_iter().chain(inputs.iter().copied()).chain(given))?
+        {
+            values.retain(|fact| self.lifter.is_needed(all[*fact].now));
+        }
+        self.lifter.add_clause(aig, [!switch]);
+        // The solver's cores lean toward what comes first, and generalising drops from the end.
+        let is_difference = |fact: &FactId| all[*fact].bound.is_some_and(Bound::is_difference);
+        bounds.sort_by_key(|fact| is_difference(fact) != (self.vocabulary == Vocabulary::Zones));
+        let raised = inputs.into_iter().filter(|input| !input.is_negated()).collect();
+        Ok(Obligation { cube: [values, bounds].concat(), raised, successor })
+    }
+
+    /// Excludes `bad` from frame `level`, or returns the inputs that lead to it.
+    fn block(&mut self, bad: Obligation, level: usize) -> Result<Option<Vec<Vec<Lit>>>, Stopped> {
+        let (mut obligations, mut queue) = (vec![bad], BinaryHeap::from([(Reverse(level), 0)]));
+        while let Some((Reverse(level), id)) = queue.pop() {
+            let cube = obligations[id].cube.clone();
+            if self.has_initial_state(&cube) {
+                let chain = std::iter::successors(Some(id), |id| obligations[*id].successor);
+                return Ok(Some(chain.map(|id| obligations[id].raised.clone()).collect()));
+            }
+            let inside: Vec<_> = self.outside(&cube).into_iter().map(|lit| !lit).collect();
+            let excluded_up_to = if !self.solve(level, &inside)? {
+                level
+            } else if let Some(part) = self.unreachable_part(&cube, level - 1)? {
+                self.learn(part, level)?
+            } else {
+                let escapes: Vec<_> = self.afterwards(&cube).into_iter().map(|lit| !lit).collect();
+                obligations.push(self.obligation(&escapes, Some(id))?);
+                queue.extend([(Reverse(level), id), (Reverse(level - 1), obligations.len() - 1)]);
+                continue;
+            };
+            queue.extend(
+                (excluded_up_to + 1 < self.frames.len())
+                    .then_some((Reverse(excluded_up_to + 1), id)),
+            );
+        }
+        Ok(None)
+    }
+
+    /// Excludes as much around `cube` as can be, from as late a frame as can be, which it returns.
+    fn learn(&mut self, mut cube: Cube, mut level: usize) -> Result<usize, Stopped> {
+        for fact in cube.clone().into_iter().rev() {
+            let smaller: Cube = cube.iter().copied().filter(|other| *other != fact).collect();
+            if smaller.len() < cube.len() && !self.has_initial_state(&smaller) {
+                cube = self.unreachable_part(&smaller, level - 1)?.unwrap_or(cube);
+            }
+        }
+        for position in 0..cube.len() {
+            self.weaken(&mut cube, position, level)?;
+        }
+        while level + 1 < self.frames.len() && self.unreachable_part(&cube, level)?.is_some() {
+            level += 1;
+        }
+        self.exclude(cube, level);
+        Ok(level)
+    }
+
+    /// Lowers a bound by bisection: among the program's constants, and then between two of them.
+    fn weaken(&mut self, cube: &mut Cube, position: usize, level: usize) -> Result<(), Stopped> {
+        let Some(bound) = self.facts.all[cube[position]].bound else { return Ok(()) };
+        let (candidates, unit) = (self.facts.weakenings(bound), self.facts.unit(bound));
+        let mut accepts = |least: i128| {
+            let mut wider = cube.clone();
+            wider[position] = self.facts.of_bound(Bound { least, ..bound });
+            let is_unreachable = !self.has_initial_state(&wider)
+                && self.unreachable_part(&wider, level - 1)?.is_some();
+            if is_unreachable {
+                *cube = wider;
+            }
+            Ok(is_unreachable)
+        };
+        let first =
+            bisect(-1, candidates.len() as i128, |at| accepts(candidates[at as usize]))? as usize;
+        let good = candidates.get(first).copied().unwrap_or(bound.least) / unit;
+        match first.checked_sub(1).map(|at| candidates[at] / unit) {
+            Some(failed) if good - failed > 1 && accepts((good - 1) * unit)? => {
+                bisect(failed, good - 1, |units| accepts(units * unit)).map(drop)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn exclude(&mut self, cube: Cube, level: usize) {
+        for frame in &mut self.frames[..=level] {
+            frame.cubes.retain(|known| !cube.iter().all(|fact| known.contains(fact)));
+        }
+        self.solver.add_clause(
+            &self.facts.circuit.aig,
+            self.outside(&cube).into_iter().chain([!self.frames[level].switch]),
+        );
+        self.frames[level].cubes.push(cube);
+    }
+
+    /// Moves each cube as far forward as it goes. Returns a frame that equals the one before it.
+    fn propagate(&mut self) -> Result<Option<usize>, Stopped> {
+        for level in 1..self.frames.len() - 1 {
+            for cube in self.frames[level].cubes.clone() {
+                if self.frames[level].cubes.contains(&cube)
+                    && !self.solve(level, &self.afterwards(&cube))?
+                {
+                    self.exclude(cube, level + 1);
+                }
+            }
+            if self.frames[level].cubes.is_empty() {
+                return Ok(Some(level + 1));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether frame `level` holds initially, is kept by every step, and allows no bad output.
+    fn is_invariant(&self, level: usize) -> Result<bool, Stopped> {
+        let (circuit, mut checker) = (&self.facts.circuit, Solver::new(self.must_stop));
+        let cubes = || self.frames[level..].iter().flat_map(|frame| &frame.cubes);
+        let start = circuit.step(&mut circuit.initial_state(), []);
+        cubes().for_each(|cube| checker.add_clause(&circuit.aig, self.outside(cube)));
+        for cube in cubes() {
+            if !self.outside(cube).iter().any(|lit| lit.value(&start))
+                || checker.solve(&circuit.aig, self.afterwards(cube))?
+            {
+                return Ok(false);
+            }
+        }
+        Ok(!checker.solve(&circuit.aig, [circuit.bad])?)
+    }
+}
+
+/// The least number above `failed` that `accepts`, given that `good` is one.
+pub fn bisect<E>(
+    mut failed: i128,
+    mut good: i128,
+    mut accepts: impl FnMut(i128) -> Result<bool, E>,
+) -> Result<i128, E> {
+    while good - failed > 1 {
+        let middle = failed + (good - failed) / 2;
+        *if accepts(middle)? { &mut good } else { &mut failed } = middle;
+    }
+    Ok(good)
+}

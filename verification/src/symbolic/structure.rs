@@ -1,0 +1,187 @@
+//! Invariants from the shape of a system alone, as D-Finder computes them (Bensalem, Bozga, Nguyen
+//! and Sifakis, 2009). Locations are the places of a Petri net, and guards are ignored.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use plcbip_components::{Atom, AtomId, LocationId, Transition};
+use plcbip_connectors::{Connector, Part, Participation, PortRef, System};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Linear invariants with more places or greater weights than this cost more than they give.
+const SIZE_LIMIT: usize = 4096;
+
+pub type Place = (AtomId, LocationId);
+
+/// The weights of the places at which the atoms stand always add up to 0.
+pub type Linear = BTreeMap<Place, i64>;
+
+pub struct Net<'s> {
+    system: &'s System,
+    on_port: FxHashMap<PortRef, Vec<&'s Transition>>,
+    /// For each interaction, the ports that always take part, and those that may.
+    interactions: Vec<[Vec<PortRef>; 2]>,
+}
+
+impl<'s> Net<'s> {
+    pub fn new(system: &'s System) -> Self {
+        let mut on_port = FxHashMap::<_, Vec<_>>::default();
+        for (atom, automaton) in system.atoms.iter_enumerated() {
+            automaton.transitions.iter().for_each(|each| {
+                on_port.entry(PortRef { atom, port: each.port }).or_default().push(each)
+            });
+        }
+        let ports = |connector| {
+            let mut ports = Default::default();
+            sort_ports(connector, true, &mut ports);
+            ports
+        };
+        Net {
+            system,
+            on_port,
+            interactions: system.interactions.iter().map(|each| ports(&each.connector)).collect(),
+        }
+    }
+
+    fn transitions(&self, port: PortRef) -> &[&'s Transition] {
+        self.on_port.get(&port).map_or(&[], Vec::as_slice)
+    }
+
+    /// What a weighting must give 0 for, if no interaction is to change its sum.
+    fn equations(&self) -> Vec<Vec<(Place, i64)>> {
+        let effect = |port: &PortRef, each: &Transition, sign: i64| {
+            [((port.atom, each.to), sign), ((port.atom, each.from), -sign)]
+        };
+        let mut equations = Vec::new();
+        for [certain, possible] in self
+            .interactions
+            .iter()
+            .filter(|[certain, _]| certain.iter().all(|port| !self.transitions(*port).is_empty()))
+        {
+            equations.push(
+                certain
+                    .iter()
+                    .flat_map(|port| effect(port, self.transitions(*port)[0], 1))
+                    .collect(),
+            );
+            for port in certain {
+                let all = self.transitions(*port);
+                equations.extend(
+                    all[1..]
+                        .iter()
+                        .map(|other| [effect(port, all[0], 1), effect(port, other, -1)].concat()),
+                );
+            }
+            for port in possible {
+                equations.extend(
+                    self.transitions(*port).iter().map(|each| effect(port, each, 1).to_vec()),
+                );
+            }
+        }
+        equations
+    }
+
+    /// Solves the equations by elimination, always with the shortest pivot, which keeps them local.
+    /// Initial locations weigh nothing.
+    pub fn linear_invariants(&self) -> Vec<Linear> {
+        let places = self.system.atoms.iter_enumerated().flat_map(|(id, atom)| {
+            atom.locations.indices().skip(1).map(move |location| (id, location))
+        });
+        let mut vectors: Vec<Linear> = places.map(|place| Linear::from([(place, 1)])).collect();
+        let mut users: FxHashMap<Place, BTreeSet<usize>> = vectors
+            .iter()
+            .enumerate()
+            .flat_map(|(at, vector)| vector.keys().map(move |place| (*place, BTreeSet::from([at]))))
+            .collect();
+        for equation in self.equations() {
+            let touched: BTreeSet<usize> = equation
+                .iter()
+                .filter_map(|(place, _)| users.get(place))
+                .flatten()
+                .copied()
+                .collect();
+            let product = |at: usize| {
+                equation
+                    .iter()
+                    .map(|(place, factor)| factor * vectors[at].get(place).unwrap_or(&0))
+                    .sum::<i64>()
+            };
+            let products: Vec<_> = touched
+                .into_iter()
+                .map(|at| (at, product(at)))
+                .filter(|(_, product)| *product != 0)
+                .collect();
+            let Some(&(pivot, unit)) =
+                products.iter().min_by_key(|(at, product)| (vectors[*at].len(), product.abs()))
+            else {
+                continue;
+            };
+            let removed = std::mem::take(&mut vectors[pivot]);
+            for (at, product) in products.into_iter().filter(|(at, _)| *at != pivot) {
+                let vector = &mut vectors[at];
+                vector.values_mut().for_each(|weight| *weight *= unit);
+                for (place, weight) in &removed {
+                    *vector.entry(*place).or_default() -= product * weight;
+                    users.entry(*place).or_default().insert(at);
+                }
+                vector.retain(|_, weight| *weight != 0);
+                if vector.len() > SIZE_LIMIT
+                    || vector.values().any(|weight| weight.unsigned_abs() > SIZE_LIMIT as u64)
+                {
+                    vector.clear();
+                }
+            }
+        }
+        vectors.retain(|vector| !vector.is_empty());
+        vectors
+    }
+
+    /// Places among `allowed` of which one is always occupied: an interaction that leaves one of
+    /// them enters one, and one is initial.
+    pub fn trap(&self, mut allowed: FxHashSet<Place>) -> Option<Vec<Place>> {
+        loop {
+            let before = allowed.len();
+            for [certain, possible] in &self.interactions {
+                let enters = |port: &PortRef| {
+                    self.transitions(*port)
+                        .iter()
+                        .all(|each| allowed.contains(&(port.atom, each.to)))
+                };
+                if certain.iter().any(enters) {
+                    continue;
+                }
+                for port in certain.iter().chain(possible) {
+                    for each in self.transitions(*port) {
+                        if !allowed.contains(&(port.atom, each.to)) {
+                            allowed.remove(&(port.atom, each.from));
+                        }
+                    }
+                }
+            }
+            if allowed.len() == before {
+                let mut places = Vec::from_iter(allowed);
+                places.sort_unstable();
+                return places
+                    .iter()
+                    .any(|(_, location)| *location == Atom::INITIAL)
+                    .then_some(places);
+            }
+        }
+    }
+}
+
+fn sort_ports(connector: &Connector, takes_part: bool, ports: &mut [Vec<PortRef>; 2]) {
+    let triggers = connector
+        .members
+        .iter()
+        .filter(|member| member.participation == Participation::Trigger)
+        .count();
+    for member in &connector.members {
+        let is_certain = takes_part
+            && (member.participation == Participation::Required
+                || (member.participation == Participation::Trigger && triggers == 1));
+        match &member.part {
+            Part::Port(port) => ports[usize::from(!is_certain)].push(*port),
+            Part::Connector(inner) => sort_ports(inner, is_certain, ports),
+        }
+    }
+}
