@@ -12,6 +12,7 @@
 pub mod address;
 pub mod automaton;
 pub mod binding;
+mod chart;
 pub mod check;
 pub mod deployment;
 pub mod graph;

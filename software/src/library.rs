@@ -5,7 +5,8 @@ use plcbip_components::{Excerpt, Scalar, Sources, Type};
 use crate::parse;
 use crate::syntax::Unit;
 
-const FILES: [(&str, &str); 2] = [
+const FILES: [(&str, &str); 3] = [
+    ("charts.st", include_str!("../lib/charts.st")),
     ("timers.st", include_str!("../lib/timers.st")),
     ("logic.st", include_str!("../lib/logic.st")),
 ];

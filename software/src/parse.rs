@@ -3,6 +3,7 @@
 //! No word is reserved by the lexer, so `on`, `step` and `at` stay free as names. After an error
 //! the parser skips to the next statement or declaration, and so finds all errors of a file.
 
+mod chart;
 mod configuration;
 mod declaration;
 mod expression;

@@ -96,6 +96,10 @@ pub struct Conventions {
     pub delayed_store_survives_leaving: bool,
     /// Of several steps with `P` on one action, the last declared decides.
     pub last_pulse_decides: bool,
+    /// The first scan counts as entering the initial step: its `T` starts, and its `P` fires.
+    pub first_scan_enters_initial_step: bool,
+    /// `RETURN` in an action also skips the actions after it.
+    pub return_leaves_chart: bool,
     /// A rung's contacts are read again for each of its coils.
     pub contacts_are_read_for_each_coil: bool,
     /// A block that feeds no coil or variable runs after all the others.
@@ -120,6 +124,8 @@ impl Conventions {
             associations_write_variables: openplc,
             delayed_store_survives_leaving: openplc,
             last_pulse_decides: openplc,
+            first_scan_enters_initial_step: !openplc,
+            return_leaves_chart: openplc,
             contacts_are_read_for_each_coil: openplc,
             idle_blocks_run_last: openplc,
             time_unit: if openplc { Time::SECOND } else { Time::MILLISECOND },

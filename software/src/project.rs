@@ -7,9 +7,10 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use plcbip_components::{Diagnostic, Diagnostics, Name, Slot, Sources, Span};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::address::Address;
+use crate::chart;
 use crate::check::{Checked, Checker};
 use crate::library;
 use crate::profile::{Conventions, Options};
@@ -98,7 +99,15 @@ impl Project {
         for variable in unit.globals {
             self.declare_global(variable);
         }
-        for pou in unit.pous {
+        let variables = unit.pous.iter().flat_map(|pou| &pou.variables);
+        let shared: FxHashSet<Name> = variables
+            .filter(|variable| variable.section == Section::Global)
+            .map(|variable| variable.name.name.clone())
+            .collect();
+        for mut pou in unit.pous {
+            let is_global =
+                |name: &Name| shared.contains(name) || self.declared_globals.contains_key(name);
+            chart::expand(&mut pou, &self.options, &is_global);
             self.declare_pou(pou, is_standard);
         }
     }

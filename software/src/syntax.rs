@@ -4,6 +4,7 @@
 //! item that holds it, so that an item which nothing uses stops nothing.
 
 pub mod chart;
+mod walk;
 
 use plcbip_components::types::TimeKind;
 use plcbip_components::{Binary, Diagnostic, Name, Span, Time};

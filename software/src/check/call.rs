@@ -33,6 +33,14 @@ impl Checker<'_> {
         hint: Option<&Type>,
         span: Span,
     ) -> Checked<Value> {
+        if call.callee.as_name().is_some_and(|name| name.is(crate::chart::FREE_CHOICE)) {
+            let permits = self.permits;
+            self.permits.choose = true;
+            let arguments: Vec<_> = call.arguments.iter().collect();
+            let choice = self.builtin(Builtin::Choose, &arguments, hint, span);
+            self.permits = permits;
+            return choice;
+        }
         match self.call(call, hint, span)? {
             (statements, Some(value)) if statements.is_empty() => Ok(value),
             (statements, Some(value)) => Ok(after(statements, self.settle(value)?).into()),

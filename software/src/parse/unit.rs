@@ -92,11 +92,18 @@ impl Parser<'_> {
             pou.variables.extend(self.section());
         }
         loop {
-            pou.body.extend(self.body());
+            if self.at_chart_element() {
+                self.chart_element(&mut pou);
+                continue;
+            }
+            if !(self.at_member() && self.ahead(1).kind == Kind::Word) {
+                pou.body.extend(self.body());
+            }
             if !self.at_member() {
                 break;
             }
             self.member(&mut pou);
+            self.eat(";");
         }
         if let Err(error) = self.expect(closer) {
             self.errors.push(error);
@@ -148,10 +155,12 @@ fn mark_stack_dialect(unit: &mut Unit) {
         _ => false,
     }
     };
-    let mut bodies = unit
+    let bodies = unit
         .pous
         .iter()
         .flat_map(|pou| pou.body.iter().chain(pou.actions.iter().flat_map(|action| &action.body)));
-    let found = bodies.any(uses_stack);
+    let transitions =
+        unit.pous.iter().flat_map(|pou| &pou.chart).flat_map(|chart| &chart.transitions);
+    let found = bodies.chain(transitions.flat_map(|each| &each.preparation)).any(uses_stack);
     unit.pous.iter_mut().for_each(|pou| pou.has_stack_operators = found);
 }

@@ -4,6 +4,9 @@ use plcbip_components::Span;
 
 use super::{Expr, Ident, Statement};
 
+/// The qualifiers that take a duration.
+pub const TIMED_QUALIFIERS: [&str; 5] = ["L", "D", "SD", "DS", "SL"];
+
 /// The code of its actions is among the POU's own.
 #[derive(Clone, Debug, Default)]
 pub struct Chart {
@@ -24,7 +27,7 @@ pub struct Step {
 pub struct Association {
     /// The name of an action, or a BOOL variable.
     pub action: Expr,
-    /// `N`, `S`, `SD` and so on.
+    /// `N`, `S`, `SD` and so on. It is empty where the text gives none.
     pub qualifier: Ident,
     pub duration: Option<Expr>,
 }
