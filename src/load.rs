@@ -75,8 +75,10 @@ pub fn validate(paths: &[PathBuf], settings: &Settings) -> Vec<Validation> {
 }
 
 /// The diagnostics in the order of their files and lines, errors first.
-fn in_order(diagnostics: Diagnostics) -> Vec<Diagnostic> {
-    let mut list: Vec<_> = diagnostics.into_iter().collect();
+fn in_order(diagnostics: Diagnostics, sources: &Sources) -> Vec<Diagnostic> {
+    let mut landmarks = plcbip_software::xml::Landmarks::default();
+    let mut list: Vec<_> =
+        diagnostics.into_iter().map(|each| landmarks.annotate(each, sources)).collect();
     list.sort_by_key(|diagnostic| (diagnostic.severity == Severity::Warning, diagnostic.span));
     list
 }

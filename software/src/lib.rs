@@ -15,6 +15,7 @@ pub mod binding;
 mod chart;
 pub mod check;
 pub mod deployment;
+pub mod drawing;
 pub mod graph;
 mod library;
 pub mod lower;
@@ -26,6 +27,7 @@ pub mod project;
 mod recursion;
 pub mod syntax;
 pub mod typed;
+pub mod xml;
 
 pub use binding::{Binding, Group, Namespace, Value};
 pub use check::{Checked, Checker};

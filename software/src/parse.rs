@@ -7,15 +7,18 @@ mod chart;
 mod configuration;
 mod declaration;
 mod expression;
+pub(crate) mod fragment;
 mod instruction;
 mod statement;
 mod token;
 mod unit;
 
-use plcbip_components::{Diagnostic, Excerpt, Span};
+use plcbip_components::{Diagnostic, Excerpt, FileId, Span};
 
 pub(crate) use self::instruction::is_stack_only;
 use self::token::{Kind, Token};
+pub(crate) use self::unit::mark_stack_dialect;
+use crate::profile::Conventions;
 use crate::syntax::{Binder, Bounds, Expr, Ident, Initializer, Statement, TypeSpec, Unit};
 
 /// How deep parentheses, statements and types may nest.
@@ -34,7 +37,15 @@ enum Dialect {
     Scenario,
 }
 
-/// Reads a source file.
+/// Reads a source file, in text or in XML. What a drawing means depends on `conventions`.
+pub fn source(file: FileId, text: &str, conventions: Conventions) -> Unit {
+    match crate::xml::is_xml(text) {
+        true => crate::xml::unit(file, text, conventions),
+        false => unit(&Excerpt::whole(file, text)),
+    }
+}
+
+/// Reads a source file in text.
 pub fn unit(excerpt: &Excerpt) -> Unit {
     Parser::new(excerpt, Dialect::Source).unit()
 }
@@ -82,7 +93,15 @@ fn whole<'a, T>(
     excerpt: &'a Excerpt,
     read: impl FnOnce(&mut Parser<'a>) -> Parsed<T>,
 ) -> Parsed<T> {
-    let mut parser = Parser::new(excerpt, Dialect::Scenario);
+    whole_in(Dialect::Scenario, excerpt, read)
+}
+
+fn whole_in<'a, T>(
+    dialect: Dialect,
+    excerpt: &'a Excerpt,
+    read: impl FnOnce(&mut Parser<'a>) -> Parsed<T>,
+) -> Parsed<T> {
+    let mut parser = Parser::new(excerpt, dialect);
     let value = read(&mut parser)?;
     parser.expect_end()?;
     parser.errors.into_iter().next().map_or(Ok(value), Err)

@@ -104,6 +104,18 @@ pub struct Conventions {
     pub contacts_are_read_for_each_coil: bool,
     /// A block that feeds no coil or variable runs after all the others.
     pub idle_blocks_run_last: bool,
+    /// A coil's `executionOrderId` is ignored.
+    pub only_blocks_and_variables_are_numbered: bool,
+    /// A block with an `executionOrderId` does not make the blocks that feed it run first.
+    pub numbered_blocks_wait_for_nothing: bool,
+    /// A variable that is wired to `ENO` is not written while that is false.
+    pub eno_is_stored_only_if_true: bool,
+    /// Branches that join at a coil count as in series for what follows the coil.
+    pub coils_pass_on_a_conjunction: bool,
+    /// The blocks in a drawn chart's conditions run in every scan, among the actions.
+    pub transition_blocks_run_as_an_action: bool,
+    /// A drawn chart's steps and actions count as declared depth first from the initial step.
+    pub drawn_steps_are_declared_along_links: bool,
     /// What 1 stands for in conversions between TIME and numbers.
     pub time_unit: Time,
     /// The capacity of a STRING that states none.
@@ -128,6 +140,12 @@ impl Conventions {
             return_leaves_chart: openplc,
             contacts_are_read_for_each_coil: openplc,
             idle_blocks_run_last: openplc,
+            only_blocks_and_variables_are_numbered: openplc,
+            numbered_blocks_wait_for_nothing: openplc,
+            eno_is_stored_only_if_true: openplc,
+            coils_pass_on_a_conjunction: openplc,
+            transition_blocks_run_as_an_action: openplc,
+            drawn_steps_are_declared_along_links: openplc,
             time_unit: if openplc { Time::SECOND } else { Time::MILLISECOND },
             string_capacity: if openplc { 126 } else { 80 },
         }

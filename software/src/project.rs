@@ -29,6 +29,8 @@ pub struct Project {
     /// Where each global that some code uses has been laid out.
     pub slots: FxHashMap<GlobalId, Slot>,
     pub(crate) calls: Vec<CallSite>,
+    /// Each global variable list, with each global in it.
+    pub(crate) listed: rustc_hash::FxHashSet<(Name, Name)>,
     pou_names: FxHashMap<Name, PouId>,
     types: Table<syntax::TypeDeclaration, Datum>,
     declared_globals: Table<syntax::Variable, GlobalId>,
@@ -70,6 +72,7 @@ impl Project {
             pous: IndexVec::new(),
             slots: FxHashMap::default(),
             calls: Vec::new(),
+            listed: unit.listed.iter().cloned().collect(),
             pou_names: FxHashMap::default(),
             types: Table::default(),
             declared_globals: Table::default(),

@@ -20,6 +20,8 @@ pub struct Ident {
 pub struct Unit {
     pub types: Vec<TypeDeclaration>,
     pub globals: Vec<Variable>,
+    /// The name of a global variable list, with that of a global in it.
+    pub listed: Vec<(Name, Name)>,
     pub pous: Vec<Pou>,
     pub configurations: Vec<Configuration>,
     /// Errors that belong to no item.
@@ -114,6 +116,8 @@ pub struct Pou {
     pub body: Vec<Statement>,
     /// Stands in place of `body`, if that is in SFC.
     pub chart: Option<chart::Chart>,
+    /// What `body` was translated from, if that is in LD.
+    pub drawing: Option<crate::drawing::Drawing>,
     pub actions: Vec<NamedAction>,
     /// Whether its file uses an IL operator that only the stack dialect has.
     pub has_stack_operators: bool,
@@ -354,6 +358,7 @@ impl Pou {
             variables: Vec::new(),
             body: Vec::new(),
             chart: None,
+            drawing: None,
             actions: Vec::new(),
             has_stack_operators: false,
             errors: Vec::new(),
@@ -362,9 +367,16 @@ impl Pou {
 }
 
 impl Unit {
+    /// Adds globals that may also be written `list.name`.
+    pub fn add_global_list(&mut self, list: &str, variables: Vec<Variable>) {
+        self.listed.extend(variables.iter().map(|each| (list.into(), each.name.name.clone())));
+        self.globals.extend(variables);
+    }
+
     pub fn merge(&mut self, other: Unit) {
         self.types.extend(other.types);
         self.globals.extend(other.globals);
+        self.listed.extend(other.listed);
         self.pous.extend(other.pous);
         self.configurations.extend(other.configurations);
         self.errors.extend(other.errors);

@@ -62,7 +62,7 @@ pub(super) fn load(path: &Path, settings: &Settings, unused: Unused) -> Result<M
         section.parse(&mut sources, &mut diagnostics, &mut files)
     });
     let Some(unit) = unit else {
-        return Err(Failure { sources, diagnostics: in_order(diagnostics) });
+        return Err(Failure { diagnostics: in_order(diagnostics, &sources), sources });
     };
     let mut project = Project::new(
         unit,
@@ -163,7 +163,7 @@ impl Loader {
             return Err(self.into_failure());
         }
         let Loader { sources, mut project, system, scope, files, .. } = self;
-        let warnings = in_order(std::mem::take(&mut project.diagnostics));
+        let warnings = in_order(std::mem::take(&mut project.diagnostics), &sources);
         let name = name.unwrap_or_else(|| default_name(path));
         Ok(Model {
             name,
@@ -180,7 +180,10 @@ impl Loader {
     }
 
     fn into_failure(self) -> Failure {
-        Failure { sources: self.sources, diagnostics: in_order(self.project.diagnostics) }
+        Failure {
+            diagnostics: in_order(self.project.diagnostics, &self.sources),
+            sources: self.sources,
+        }
     }
 
     pub(super) fn check_version(&mut self, root: &Node) {

@@ -2,17 +2,17 @@
 
 use std::path::{Path, PathBuf};
 
-use plcbip_components::{Diagnostic, Diagnostics, Excerpt, Expr, Name, Slot, Sources, Span, Time};
+use plcbip_components::{Diagnostic, Diagnostics, Expr, Name, Slot, Sources, Span, Time};
 use plcbip_connectors::Dating;
 use plcbip_platform::Times;
 use plcbip_software::deployment::{Deployment, Program, Task};
 use plcbip_software::graph::Graph;
 use plcbip_software::lower::Context;
 use plcbip_software::profile::{
-    Arithmetic, Granularity, IlDialect, Options, Profile, SfcSemantics,
+    Arithmetic, Conventions, Granularity, IlDialect, Options, Profile, SfcSemantics,
 };
 use plcbip_software::syntax::{Ident, Unit};
-use plcbip_software::{Lowering, Namespace, Project, parse};
+use plcbip_software::{Lowering, Namespace, Project, parse, xml};
 use rustc_hash::FxHashSet;
 
 use super::platform::PlatformSection;
@@ -24,7 +24,8 @@ const KEYS: [&str; 8] =
     ["sfc", "sources", "main", "profile", "arithmetic", "il", "granularity", "loop_limit"];
 
 /// The files of a folder that are sources.
-const EXTENSIONS: [&str; 7] = ["st", "il", "sfc", "iec", "iecst", "scl", "exp"];
+const EXTENSIONS: [&str; 11] =
+    ["st", "il", "sfc", "iec", "iecst", "scl", "exp", "TcPOU", "TcGVL", "TcDUT", "TcTTO"];
 
 pub struct SoftwareSection {
     /// Files, folders and patterns, each with where it is named.
@@ -149,10 +150,12 @@ impl SoftwareSection {
                 );
                 is_complete &= text.is_some();
                 let text = text.unwrap_or_default();
-                unit.merge(parse::unit(&Excerpt::whole(sources.add(&path, &text), &text)));
+                let conventions = Conventions::of(self.options.profile);
+                unit.merge(parse::source(sources.add(&path, &text), &text, conventions));
                 files.push(path);
             }
         }
+        xml::join_tasks(&mut unit);
         is_complete.then_some(unit)
     }
 }
@@ -164,15 +167,8 @@ fn expand(pattern: &Path, span: Span) -> Result<Vec<PathBuf>, Diagnostic> {
         glob::glob(pattern).into_iter().flatten().flatten().filter(|path| path.is_file())
     };
     let (paths, absence): (Vec<_>, _) = if pattern.is_dir() {
-        let is_source = |path: &PathBuf| {
-            path.extension().is_some_and(|given| {
-                EXTENSIONS.iter().any(|known| given.eq_ignore_ascii_case(known))
-            })
-        };
-        (
-            matching(&format!("{}/**/*", glob::Pattern::escape(&text))).filter(is_source).collect(),
-            "there is no source in",
-        )
+        let files = matching(&format!("{}/**/*", glob::Pattern::escape(&text)));
+        (files.filter(|path| is_source(path, pattern)).collect(), "there is no source in")
     } else if pattern.exists() {
         (vec![pattern.to_owned()], "")
     } else {
@@ -193,6 +189,23 @@ fn expand(pattern: &Path, span: Span) -> Result<Vec<PathBuf>, Diagnostic> {
     Ok(paths)
 }
 
+/// Whether a file that was found under `folder` is to be read.
+fn is_source(path: &Path, folder: &Path) -> bool {
+    // All else in a project of Beremiz or OpenPLC is settings, or was generated from `plc.xml`.
+    let is_project = |parent: &&Path| {
+        parent.join("plc.xml").is_file()
+            && (parent.join("beremiz.xml").is_file() || parent.join("build").is_dir())
+    };
+    let depth = path.components().count().saturating_sub(folder.components().count());
+    if let Some(project) = path.ancestors().skip(1).take(depth.max(1)).find(is_project) {
+        return path == project.join("plc.xml");
+    }
+    let has = |known: &str| path.extension().is_some_and(|given| given.eq_ignore_ascii_case(known));
+    let is_plcopen =
+        || crate::text::read(path).is_ok_and(|text| text.contains("plcopen.org/xml/tc6"));
+    EXTENSIONS.into_iter().any(has) || path.ends_with("plc.xml") || (has("xml") && is_plcopen())
+}
+
 /// Checks everything that some sources declare.
 pub fn validate(paths: &[PathBuf]) -> Validation {
     let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
@@ -203,7 +216,7 @@ pub fn validate(paths: &[PathBuf]) -> Validation {
         diagnostics.extend(project.check_unused());
         diagnostics.extend(project.diagnostics);
     }
-    Validation { sources, diagnostics: in_order(diagnostics) }
+    Validation { diagnostics: in_order(diagnostics, &sources), sources }
 }
 
 impl Software {

@@ -23,6 +23,14 @@ impl Checker<'_> {
                 let id = self.project.at_address(&address, path.span)?;
                 Binding::Place(self.global_place(id))
             }
+            ExprKind::Member(whole, name)
+                if let Some(list) = whole.as_name().filter(|_| self.permits.globals)
+                    && self.project.listed.contains(&(list.clone(), name.name.clone()))
+                    && self.variable_named(&Ident::new(list.clone(), whole.span)).is_none()
+                    && let Some(global) = self.project.global(name) =>
+            {
+                Binding::Place(self.global_place(global?))
+            }
             ExprKind::Member(whole, name) => {
                 let whole_binding = self.binding(whole, None)?;
                 self.member(whole_binding, name, whole.span)?

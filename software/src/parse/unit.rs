@@ -142,7 +142,7 @@ impl Parser<'_> {
 
 /// A file is in one dialect of IL throughout. A function of the file's own may have the name of
 /// a stack operator.
-fn mark_stack_dialect(unit: &mut Unit) {
+pub(crate) fn mark_stack_dialect(unit: &mut Unit) {
     let is_stack_operator = |operator: &Ident| {
         is_stack_only(operator.name.as_str())
             && unit.pous.iter().all(|pou| pou.name.name != operator.name)

@@ -1,0 +1,46 @@
+//! Sources in XML: PLCopen projects, and the files of TwinCAT.
+//!
+//! They give the same [`syntax`](crate::syntax) as text does, with spans that point into the XML.
+
+mod chart;
+mod configuration;
+mod declaration;
+mod drawing;
+mod landmarks;
+mod plcopen;
+mod pou;
+mod tree;
+mod twincat;
+
+use plcbip_components::{Diagnostic, FileId};
+
+pub use self::landmarks::Landmarks;
+use self::tree::Node;
+pub use self::twincat::join_tasks;
+use crate::profile::Conventions;
+use crate::syntax::Unit;
+
+/// No text in IL or ST begins with `<`.
+pub(crate) fn is_xml(text: &str) -> bool {
+    text.trim_start().starts_with('<')
+}
+
+pub(crate) fn unit(file: FileId, text: &str, conventions: Conventions) -> Unit {
+    let read = tree::parse(file, text).and_then(|document| {
+        let root = Node::root(&document, file);
+        match root.tag() {
+            "project" if root.child("types").or(root.child("instances")).is_some() => {
+                Ok(plcopen::project(root, conventions))
+            }
+            "TcPlcObject" => Ok(twincat::object(root)),
+            _ => Err(Diagnostic::error(
+                root.span(),
+                "this is neither PLCopen XML nor a TwinCAT source",
+            )
+            .hint("export the project as PLCopen XML")),
+        }
+    });
+    let mut unit = read.unwrap_or_else(|error| Unit { errors: vec![error], ..Unit::default() });
+    crate::parse::mark_stack_dialect(&mut unit);
+    unit
+}
