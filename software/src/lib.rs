@@ -12,8 +12,10 @@
 pub mod address;
 pub mod automaton;
 pub mod binding;
+mod chart;
 pub mod check;
 pub mod deployment;
+pub mod drawing;
 pub mod graph;
 mod library;
 pub mod lower;
@@ -25,6 +27,7 @@ pub mod project;
 mod recursion;
 pub mod syntax;
 pub mod typed;
+pub mod xml;
 
 pub use binding::{Binding, Group, Namespace, Value};
 pub use check::{Checked, Checker};

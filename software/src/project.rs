@@ -7,9 +7,10 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use plcbip_components::{Diagnostic, Diagnostics, Name, Slot, Sources, Span};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::address::Address;
+use crate::chart;
 use crate::check::{Checked, Checker};
 use crate::library;
 use crate::profile::{Conventions, Options};
@@ -28,6 +29,8 @@ pub struct Project {
     /// Where each global that some code uses has been laid out.
     pub slots: FxHashMap<GlobalId, Slot>,
     pub(crate) calls: Vec<CallSite>,
+    /// Each global variable list, with each global in it.
+    pub(crate) listed: rustc_hash::FxHashSet<(Name, Name)>,
     pou_names: FxHashMap<Name, PouId>,
     types: Table<syntax::TypeDeclaration, Datum>,
     declared_globals: Table<syntax::Variable, GlobalId>,
@@ -69,6 +72,7 @@ impl Project {
             pous: IndexVec::new(),
             slots: FxHashMap::default(),
             calls: Vec::new(),
+            listed: unit.listed.iter().cloned().collect(),
             pou_names: FxHashMap::default(),
             types: Table::default(),
             declared_globals: Table::default(),
@@ -98,7 +102,15 @@ impl Project {
         for variable in unit.globals {
             self.declare_global(variable);
         }
-        for pou in unit.pous {
+        let variables = unit.pous.iter().flat_map(|pou| &pou.variables);
+        let shared: FxHashSet<Name> = variables
+            .filter(|variable| variable.section == Section::Global)
+            .map(|variable| variable.name.name.clone())
+            .collect();
+        for mut pou in unit.pous {
+            let is_global =
+                |name: &Name| shared.contains(name) || self.declared_globals.contains_key(name);
+            chart::expand(&mut pou, &self.options, &is_global);
             self.declare_pou(pou, is_standard);
         }
     }
