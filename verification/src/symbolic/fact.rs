@@ -21,8 +21,8 @@ index_vec::define_index_type! {
 /// `plus − minus ≥ least`, over registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Bound {
-    plus: Option<usize>,
-    minus: Option<usize>,
+    pub plus: Option<usize>,
+    pub minus: Option<usize>,
     pub least: i128,
 }
 
