@@ -1,5 +1,6 @@
 //! The commands, and the exit code that each verdict gives.
 
+mod check;
 mod console;
 mod flags;
 mod graph;
@@ -31,6 +32,10 @@ struct Arguments {
 enum Command {
     /// Simulate scenarios, with their properties as monitors
     Run(run::Run),
+    /// Prove each property over all behaviours, or show how to break it
+    Check(check::Check),
+    /// Prove that two programs give the same outputs, or show where they part
+    Equiv(check::Equiv),
     /// Read and type-check scenarios and sources, and report every error
     Validate(validate::Validate),
     /// Draw a saved CSV or VCD trace
@@ -47,6 +52,8 @@ pub fn main() -> ExitCode {
     let mut console = Console::new(format);
     let (name, result) = match command {
         Command::Run(run) => ("run", run.execute(&mut console)),
+        Command::Check(check) => ("check", check.execute(&console)),
+        Command::Equiv(equiv) => ("equiv", equiv.execute(&console)),
         Command::Validate(validate) => ("validate", validate.execute(&console)),
         Command::Plot(plot) => ("plot", plot.execute()),
         Command::Graph(graph) => ("graph", graph.execute(&mut console)),

@@ -101,6 +101,13 @@ impl Message {
         }
     }
 
+    pub(crate) fn warning(message: impl Into<String>) -> Message {
+        Message::diagnosed(
+            &Sources::default(),
+            &Diagnostic::warning(plcbip_components::Span::NOWHERE, message),
+        )
+    }
+
     pub(crate) fn about(self, path: &Path) -> Message {
         Message { file: Some(path.display().to_string()), ..self }
     }

@@ -21,8 +21,10 @@
 
 #![warn(missing_docs)]
 
+mod check;
 mod diagram;
 mod discovery;
+mod equivalence;
 mod error;
 mod load;
 mod model;
@@ -35,12 +37,14 @@ mod stack;
 mod text;
 mod yaml;
 
+pub use check::{CheckOptions, CheckProgress, Engine};
 pub use diagram::Diagram;
 pub use discovery::find_scenarios;
+pub use equivalence::equivalence;
 pub use error::{Error, Message};
 pub use plot::plot_trace;
 pub use results::{
-    Event, PropertyReport, Report, SignalValue, SourceLine, Stop, StopCause, Verdict,
+    Change, Event, PropertyReport, Report, SignalValue, SourceLine, Stop, StopCause, Verdict,
 };
 pub use run::{Backend, Progress, RunOptions};
 pub use scenario::{Granularity, LoadOptions, Scenario, validate};

@@ -7,6 +7,7 @@ mod atom;
 mod compound;
 mod connector;
 mod environment;
+pub(crate) mod pair;
 mod platform;
 mod properties;
 mod reader;

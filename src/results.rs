@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use serde::{Serialize, Serializer};
 
+pub(crate) use self::summary::when;
 use crate::{Error, Message};
 
 /// The version of the JSON format.
@@ -89,6 +90,39 @@ pub struct PropertyReport {
     /// The file from which a run shows the event again.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub replay: Option<String>,
+    /// After a check, how the event comes about: each observation at which something changes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<Change>,
+    /// After a check, lines of the programs that write what the property mentions.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub writers: Vec<SourceLine>,
+}
+
+/// One row of a counterexample. The first has the values of all signals that matter.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Change {
+    /// The model time, in a model that has time.
+    #[serde(rename = "time_ms", serialize_with = "milliseconds")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<Duration>,
+    /// The number of interactions so far, in a model without time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<u64>,
+    /// The interaction that has just fired, in a model without software.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub interaction: Option<String>,
+    /// The signals that differ from the row before.
+    pub values: Vec<SignalValue>,
+    /// How many rows of a long table are left out before this one.
+    pub left_out_before: u64,
+}
+
+impl PropertyReport {
+    pub(crate) fn new(name: String, verdict: Verdict) -> PropertyReport {
+        let (engine, reason, vacuous, event, replay, changes, writers) = Default::default();
+        PropertyReport { name, verdict, engine, reason, vacuous, event, replay, changes, writers }
+    }
 }
 
 /// Something that happened in a behaviour: when, what, and at which line.

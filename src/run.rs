@@ -1,6 +1,6 @@
 //! Running a scenario: one behaviour, its files, and its report.
 
-mod account;
+pub(crate) mod account;
 mod options;
 mod recording;
 
@@ -28,7 +28,7 @@ impl Scenario {
     ///
     /// A violation is a result, not an error. After an error, no output file has been touched.
     pub fn run(&self, options: &RunOptions) -> Result<Report, Error> {
-        let report = stack::deep(|| self.run_here(options))?;
+        let report = stack::deep(|| self.run_showing(signals(self, options)?, options))?;
         let file = Some(self.path().display().to_string());
         Ok(Report { file, warnings: self.run_warnings(options), ..report })
     }
@@ -37,13 +37,19 @@ impl Scenario {
     pub fn run_warnings(&self, options: &RunOptions) -> Vec<Message> {
         let mut warnings = self.warnings();
         if options.replay.is_none() {
-            warnings.extend(unlisted_inputs(&self.model()));
+            warnings.extend(unlisted_inputs(
+                &self.model(),
+                ["it keeps its initial value", "they keep their initial values"],
+            ));
         }
         warnings
     }
 
-    fn run_here(&self, options: &RunOptions) -> Result<Report, Error> {
-        let signals = signals(self, options)?;
+    pub(crate) fn run_showing(
+        &self,
+        signals: Vec<Signal>,
+        options: &RunOptions,
+    ) -> Result<Report, Error> {
         let model = &*self.model();
         let replay = options.replay.as_deref().map(read_replay).transpose()?;
         let mut claims = Claims::reading(model.files.iter().chain(&options.replay));
@@ -156,7 +162,8 @@ fn bad_replay(path: &Path, error: &ReplayError) -> Error {
     }
 }
 
-fn unlisted_inputs(model: &Model) -> Option<Message> {
+/// Says what becomes of them: of one, and of several.
+pub(crate) fn unlisted_inputs(model: &Model, [of_one, of_several]: [&str; 2]) -> Option<Message> {
     let inputs = &model.unlisted_inputs;
     let names: Vec<_> = inputs.iter().take(NAMED_INPUTS).map(|name| format!("`{name}`")).collect();
     let mut names = names.join(", ");
@@ -165,8 +172,8 @@ fn unlisted_inputs(model: &Model) -> Option<Message> {
     }
     let text = match inputs.len() {
         0 => return None,
-        1 => format!("the input {names} is not listed, so it keeps its initial value"),
-        _ => format!("the inputs {names} are not listed, so they keep their initial values"),
+        1 => format!("the input {names} is not listed, so {of_one}"),
+        _ => format!("the inputs {names} are not listed, so {of_several}"),
     };
     let warning = Diagnostic::warning(Span::NOWHERE, text)
         .hint("a scenario gives inputs their values under `environment: inputs:`");

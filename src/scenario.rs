@@ -79,12 +79,16 @@ impl Scenario {
             Error::about(given, format!("`{shown}` holds {count} scenarios: name one of them"))
         })?;
         stack::deep(|| {
-            let mut model = load::load(&path, &options.0).map_err(|failure| {
+            let model = load::load(&path, &options.0).map_err(|failure| {
                 Error::diagnosed(&failure.sources, &failure.diagnostics).or_about(&path)
             })?;
-            explain_deadlocks(&mut model.system);
-            Ok(Scenario { path, name: model.name.clone(), model: Deep::new(RwLock::new(model)) })
+            Ok(Scenario::of_model(path, model))
         })
+    }
+
+    pub(crate) fn of_model(path: PathBuf, mut model: Model) -> Scenario {
+        explain_deadlocks(&mut model.system);
+        Scenario { path, name: model.name.clone(), model: Deep::new(RwLock::new(model)) }
     }
 
     /// The scenario's `name`, or that of its file.

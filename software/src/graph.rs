@@ -37,6 +37,24 @@ pub struct Callee {
 }
 
 impl Graph {
+    /// Makes `other` run after this.
+    pub fn append(&mut self, mut other: Graph) {
+        let label = |node: &Node| {
+            if let Node::Label(label) | Node::Jump(_, label, _) = node {
+                Some(label.index())
+            } else {
+                None
+            }
+        };
+        let taken = self.nodes.iter().filter_map(label).max().map_or(0, |last| last + 1);
+        for node in &mut other.nodes {
+            if let Node::Label(label) | Node::Jump(_, label, _) = node {
+                *label += taken;
+            }
+        }
+        self.nodes.append(&mut other.nodes);
+    }
+
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
         self.nodes.iter().filter_map(|node| {
             if let Node::Do(operation, _) = node { Some(operation) } else { None }

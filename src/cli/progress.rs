@@ -1,9 +1,9 @@
-//! The progress bar of a long run.
+//! The progress bar of a long run or check.
 
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use plcbip::Progress;
+use plcbip::{CheckProgress, Progress};
 
 /// A run that is over sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -29,6 +29,19 @@ impl Bar {
             scans => format!("{scans} scans"),
         });
         self.0.set_position((progress.fraction * LENGTH as f64) as u64);
+    }
+
+    pub fn spinner() -> Bar {
+        let style = ProgressStyle::with_template("{spinner} {elapsed}  {wide_msg}");
+        Bar(ProgressBar::new_spinner()
+            .with_style(style.unwrap_or(ProgressStyle::default_spinner())))
+    }
+
+    pub fn show_check(&self, CheckProgress { decided, total, activity, .. }: &CheckProgress) {
+        if self.0.elapsed() >= PATIENCE {
+            self.0.set_message(format!("{decided} of {total} decided; {activity}"));
+            self.0.tick();
+        }
     }
 
     pub fn clear(&self) {

@@ -126,7 +126,7 @@ impl Run {
     }
 }
 
-fn duration(text: &str) -> Result<Duration, &'static str> {
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
     let time = Time::parse(text).ok_or("write a duration with its unit, such as 500ms or 1.5s")?;
     u64::try_from(time.0).map(Duration::from_nanos).or(Err("a duration cannot be negative"))
 }

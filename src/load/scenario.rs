@@ -39,8 +39,17 @@ const CHECKS: [(&str, bool, Claim); 4] = [
 ];
 
 pub(super) fn load(path: &Path, settings: &Settings, unused: Unused) -> Result<Model, Failure> {
-    let (mut sources, mut diagnostics, mut files) =
-        (Sources::default(), Diagnostics::default(), Vec::new());
+    let (loader, root, section) = open(path, Sources::default(), System::default())?;
+    loader.scenario(&root, section.as_ref(), settings, unused, path)
+}
+
+/// Reads a scenario's file and its sources, and gives a loader that adds to `system`.
+pub(super) fn open(
+    path: &Path,
+    mut sources: Sources,
+    system: System,
+) -> Result<(Loader, Node, Option<SoftwareSection>), Failure> {
+    let (mut diagnostics, mut files) = (Diagnostics::default(), Vec::new());
     let (root, section) = if is_scenario(path) {
         files.push(path.to_owned());
         let root = match read_root(path, &mut sources) {
@@ -70,8 +79,7 @@ pub(super) fn load(path: &Path, settings: &Settings, unused: Unused) -> Result<M
         &mut sources,
     );
     project.diagnostics.extend(diagnostics);
-    let (system, constants, scope) =
-        (System::default(), Namespace::default(), Namespace::default());
+    let (constants, scope) = Default::default();
     let loader = Loader {
         sources,
         project,
@@ -81,7 +89,7 @@ pub(super) fn load(path: &Path, settings: &Settings, unused: Unused) -> Result<M
         folder: folder_of(path).to_owned(),
         files,
     };
-    loader.scenario(&root, section.as_ref(), settings, unused, path)
+    Ok((loader, root, section))
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -179,7 +187,7 @@ impl Loader {
         })
     }
 
-    fn into_failure(self) -> Failure {
+    pub(super) fn into_failure(self) -> Failure {
         Failure {
             diagnostics: in_order(self.project.diagnostics, &self.sources),
             sources: self.sources,
@@ -196,7 +204,7 @@ impl Loader {
         }
     }
 
-    fn load_constants(&mut self, root: &Node, settings: &Settings) {
+    pub(super) fn load_constants(&mut self, root: &Node, settings: &Settings) {
         let entries = self.entries(root.get("constants"));
         for (name, _) in settings
             .constants

@@ -90,7 +90,7 @@ fn lower(
 }
 
 /// A signal for each part of a variable, but for the hidden state of standard blocks.
-fn leaves(name: &str, ty: &Type, first: plcbip_components::Slot) -> Vec<Signal> {
+pub fn leaves(name: &str, ty: &Type, first: plcbip_components::Slot) -> Vec<Signal> {
     let mut signals = Vec::new();
     ty.for_each_leaf(name, 0, &mut |path, offset, ty| {
         if !matches!(ty, Type::Clock(_)) && !path[name.len()..].contains(".__") {

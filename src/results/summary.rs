@@ -19,29 +19,47 @@ impl Display for Report {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         if !self.scenarios.is_empty() {
             let verdicts = self.scenarios.iter().map(|report| report.verdict);
-            return write!(out, "{} scenarios: {}", self.scenarios.len(), tally(verdicts));
+            return write!(out, "{} scenarios: {}", self.scenarios.len(), tally(verdicts, "held"));
         }
         write!(out, "{}:", self.file.as_deref().unwrap_or(&self.command))?;
         if self.verdict == Verdict::Error {
             return write!(out, " {}", counted(self.errors.len() as u64, "error"));
         }
-        let Some(steps) = self.steps else { return write!(out, " no errors") };
-        if let Some(scans @ 1..) = self.scans {
-            write!(out, " {},", counted(scans, "scan"))?;
-        }
-        writeln!(out, " {}", counted(steps, "step"))?;
+        // One run proves nothing, so what it does not violate has only held.
+        let (scope, holds) = match (self.steps, self.command.as_str()) {
+            (Some(_), _) => ("In this run", "held"),
+            (None, "check" | "equiv") => ("Over all behaviours", "proved"),
+            (None, _) => return write!(out, " no errors"),
+        };
+        let counts = [
+            (self.scans.filter(|scans| *scans > 0), "scan"),
+            (self.steps, "step"),
+            (self.states, "state"),
+        ];
+        let counts: Vec<_> = counts
+            .into_iter()
+            .filter_map(|(count, noun)| Some(format!(" {}", counted(count?, noun))))
+            .collect();
+        writeln!(out, "{}", counts.join(","))?;
         let names = self.properties.iter().map(|property| property.name.chars().count());
         let width = names.max().unwrap_or(0).min(NAME_WIDTH_LIMIT);
-        self.properties.iter().try_for_each(|property| write_property(out, property, width))?;
+        self.properties
+            .iter()
+            .try_for_each(|property| write_property(out, property, width, holds))?;
         self.stopped.iter().try_for_each(|stop| write_stop(out, stop))?;
         match self.properties.as_slice() {
             [] => write!(out, "There are no properties."),
-            all => write!(out, "In this run: {}.", tally(all.iter().map(|one| one.verdict))),
+            all => write!(out, "{scope}: {}.", tally(all.iter().map(|one| one.verdict), holds)),
         }
     }
 }
 
-fn write_property(out: &mut Formatter<'_>, property: &PropertyReport, width: usize) -> fmt::Result {
+fn write_property(
+    out: &mut Formatter<'_>,
+    property: &PropertyReport,
+    width: usize,
+    holds: &str,
+) -> fmt::Result {
     let is_violated = property.verdict == Verdict::Violated;
     let remark = match (&property.event, &property.reason) {
         (Some(event), _) if is_violated => format!("{}: {}", when(event), event.message),
@@ -50,10 +68,54 @@ fn write_property(out: &mut Formatter<'_>, property: &PropertyReport, width: usi
         _ if property.vacuous => "but its trigger never came".to_owned(),
         _ => String::new(),
     };
-    let verdict = if is_violated { "VIOLATED" } else { word(property.verdict) };
+    let verdict = if is_violated { "VIOLATED" } else { word(property.verdict, holds) };
     let line = format!("  {verdict:8}  {:width$}  {remark}", property.name);
     writeln!(out, "{}", line.trim_end())?;
-    property.event.iter().filter(|_| is_violated).try_for_each(|event| write_evidence(out, event))
+    property
+        .event
+        .iter()
+        .filter(|_| is_violated)
+        .try_for_each(|event| write_evidence(out, event))?;
+    property.changes.iter().try_for_each(|change| write_change(out, change))?;
+    for source in property.writers.iter().filter(|_| is_violated) {
+        writeln!(out, "{INDENT}  written at {}:{}: {}", source.file, source.line, source.text)?;
+    }
+    property.replay.iter().try_for_each(|path| writeln!(out, "{INDENT}  replay: {path}"))
+}
+
+fn write_change(out: &mut Formatter<'_>, change: &crate::Change) -> fmt::Result {
+    if change.left_out_before > 0 {
+        writeln!(
+            out,
+            "{INDENT}  {:>12} │ ({} left out)",
+            "…",
+            counted(change.left_out_before, "row")
+        )?;
+    }
+    let at = change.time.map_or_else(
+        || format!("step {}", change.steps.unwrap_or(0)),
+        |time| model_time(time).to_string(),
+    );
+    let values = change
+        .values
+        .iter()
+        .take(VALUE_LIMIT)
+        .map(|value| format!("{} = {}", value.signal, value.value));
+    let more = change
+        .values
+        .len()
+        .checked_sub(VALUE_LIMIT + 1)
+        .map(|more| format!("and {} more", more + 1));
+    let cause = change.interaction.as_ref().map_or(String::new(), |name| format!("{name}: "));
+    let line = format!(
+        "{INDENT}  {at:>12} │ {cause}{}",
+        values.chain(more).collect::<Vec<_>>().join(", ")
+    );
+    writeln!(out, "{}", line.trim_end_matches([' ', ':']))
+}
+
+fn model_time(time: std::time::Duration) -> Time {
+    Time(time.as_nanos().try_into().unwrap_or(i64::MAX))
 }
 
 fn write_evidence(out: &mut Formatter<'_>, event: &Event) -> fmt::Result {
@@ -80,17 +142,16 @@ fn write_stop(out: &mut Formatter<'_>, Stop { cause, event }: &Stop) -> fmt::Res
     }
 }
 
-fn when(event: &Event) -> String {
+pub fn when(event: &Event) -> String {
     match event.time {
-        Some(time) => format!("at {}", Time(time.as_nanos().try_into().unwrap_or(i64::MAX))),
+        Some(time) => format!("at {}", model_time(time)),
         None => format!("after {}", counted(event.steps.unwrap_or(0), "step")),
     }
 }
 
-/// One run proves nothing, so what was not violated has only *held*.
-fn word(verdict: Verdict) -> &'static str {
+fn word(verdict: Verdict, holds: &str) -> &str {
     match verdict {
-        Verdict::Holds => "held",
+        Verdict::Holds => holds,
         Verdict::Unknown => "unknown",
         Verdict::Violated => "violated",
         Verdict::Error => "with errors",
@@ -98,11 +159,14 @@ fn word(verdict: Verdict) -> &'static str {
 }
 
 /// `1 violated, 3 held`, the worst first.
-fn tally(verdicts: impl Iterator<Item = Verdict>) -> String {
+fn tally(verdicts: impl Iterator<Item = Verdict>, holds: &str) -> String {
     let mut verdicts: Vec<_> = verdicts.collect();
     verdicts.sort();
     let groups = verdicts.chunk_by(|a, b| a == b).rev();
-    groups.map(|group| format!("{} {}", group.len(), word(group[0]))).collect::<Vec<_>>().join(", ")
+    groups
+        .map(|group| format!("{} {}", group.len(), word(group[0], holds)))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 fn counted(count: u64, noun: &str) -> String {

@@ -18,12 +18,10 @@ pub(super) fn report(model: &Model, outcome: &Outcome) -> Report {
             premised[property.index()] = true;
         }
     }
-    let mut order: Vec<PropertyId> = system.properties.indices().collect();
-    order.sort_by_key(|&id| is_built_in(&system.properties[id]));
     let describe = |id: PropertyId| {
         property(model, &system.properties[id], &outcome.properties[id], premised[id.index()])
     };
-    let properties: Vec<_> = order.into_iter().map(describe).collect();
+    let properties: Vec<_> = in_order(system).into_iter().map(describe).collect();
     let verdict = match outcome.ending {
         _ if properties.iter().any(|one| one.verdict == Verdict::Violated) => Verdict::Violated,
         Ending::Assumptions => Verdict::Unknown,
@@ -38,6 +36,13 @@ pub(super) fn report(model: &Model, outcome: &Outcome) -> Report {
         properties,
         ..Report::new("run")
     }
+}
+
+/// The user's properties, and then the built-in ones.
+pub(crate) fn in_order(system: &plcbip_connectors::System) -> Vec<PropertyId> {
+    let mut order: Vec<PropertyId> = system.properties.indices().collect();
+    order.sort_by_key(|&id| is_built_in(&system.properties[id]));
+    order
 }
 
 fn is_built_in(property: &Property) -> bool {
@@ -56,19 +61,18 @@ fn property(
         plcbip_engine::Verdict::Violated => (Verdict::Violated, None),
         plcbip_engine::Verdict::Undecided(doubt) => (Verdict::Unknown, Some(doubt.to_string())),
     };
-    let explain = |finding: &Finding| Event {
-        values: property.signals.iter().zip(&finding.signals).map(value).collect(),
-        ..event(model, finding)
-    };
     PropertyReport {
-        name: property.name.to_string(),
-        verdict,
-        engine: None,
         reason,
         vacuous: verdict == Verdict::Holds && has_premise && !found.is_triggered,
-        event: found.finding.as_ref().map(explain),
-        replay: None,
+        event: found.finding.as_ref().map(|finding| explained(model, property, finding)),
+        ..PropertyReport::new(property.name.to_string(), verdict)
     }
+}
+
+/// The event of a finding, with the values of the property's signals.
+pub(crate) fn explained(model: &Model, property: &Property, finding: &Finding) -> Event {
+    let values = property.signals.iter().zip(&finding.signals).map(value).collect();
+    Event { values, ..event(model, finding) }
 }
 
 fn stop(model: &Model, outcome: &Outcome) -> Option<Stop> {
@@ -93,14 +97,14 @@ fn event(model: &Model, finding: &Finding) -> Event {
     Event { message, source, ..moment(model, finding.time, finding.steps) }
 }
 
-fn moment(model: &Model, time: Time, steps: u64) -> Event {
+pub(crate) fn moment(model: &Model, time: Time, steps: u64) -> Event {
     match model.system.timing {
         Timing::Untimed => Event { steps: Some(steps), ..Event::default() },
         _ => Event { time: Some(Duration::from_nanos(time.0.max(0) as u64)), ..Event::default() },
     }
 }
 
-fn source_line(model: &Model, span: Span) -> Option<SourceLine> {
+pub(crate) fn source_line(model: &Model, span: Span) -> Option<SourceLine> {
     let position = model.sources.position(span)?;
     Some(SourceLine {
         file: position.path.display().to_string(),

@@ -49,6 +49,15 @@ pub enum Engine {
     Symbolic,
 }
 
+impl Engine {
+    pub fn name(self) -> &'static str {
+        match self {
+            Engine::Explicit => "explicit",
+            Engine::Symbolic => "symbolic",
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Answer {
     Reached(Box<Counterexample>),
@@ -165,6 +174,16 @@ impl<'a> Board<'a> {
         if let (Some(position), Ok(mut entries)) = (self.position(goal), self.entries.lock()) {
             change(&mut entries[position]);
         }
+    }
+
+    /// `None` while it is open.
+    pub fn is_reached(&self, goal: Goal) -> Option<bool> {
+        let mut is_reached = None;
+        self.edit(goal, |entry| {
+            is_reached =
+                entry.answer.as_ref().map(|(_, answer)| matches!(answer, Answer::Reached(_)))
+        });
+        is_reached
     }
 
     pub fn entry(&self, goal: Goal) -> Entry {

@@ -1,6 +1,7 @@
 //! Trails: an engine's account of a behaviour, and its confirmation on the reference interpreter.
 
 mod lasso;
+mod simplification;
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -12,6 +13,7 @@ use plcbip_engine::{
     Recorder, Refusal, Replay,
 };
 
+pub use self::simplification::simplify;
 use crate::Goal;
 
 /// Every step of a behaviour, the forced ones too.
@@ -45,6 +47,8 @@ pub struct Move {
 pub struct Counterexample {
     pub trail: Trail,
     pub replay: Replay,
+    /// The choices on which it may depend. [`simplify`] finds them.
+    pub deciding: Vec<ChoiceId>,
     pub end: Milestone,
     /// Where the part begins that repeats for ever.
     pub loop_start: Option<Milestone>,
@@ -95,6 +99,7 @@ pub fn confirm(
     let loop_start = loop_start.filter(|_| walk.ending == Ending::Limit).map(|(at, _)| at);
     is_confirmed.then(|| Counterexample {
         trail: trail.clone(),
+        deciding: Vec::new(),
         end: walk.at,
         loop_start,
         replay: walk.into_replay(),

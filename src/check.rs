@@ -1,0 +1,141 @@
+//! Checking a scenario: a verdict on each property over all behaviours.
+
+mod evidence;
+mod options;
+
+use std::sync::atomic::AtomicBool;
+use std::time::Instant;
+
+use plcbip_connectors::{PropertyId, System};
+use plcbip_verification::portfolio::{self, Findings, Judgement, Request};
+use plcbip_verification::{Limits, Verdict as Found};
+
+pub use self::options::{CheckOptions, CheckProgress, Engine};
+use crate::run::account;
+use crate::{Error, Message, PropertyReport, Report, Scenario, Verdict, stack};
+
+impl Scenario {
+    /// Decides each property for all inputs, all interleavings and all choices of the plant.
+    ///
+    /// What cannot be decided within the limits is [`Verdict::Unknown`], with a reason. Every
+    /// violation has been replayed on the reference interpreter.
+    pub fn check(&self, options: &CheckOptions) -> Result<Report, Error> {
+        stack::deep(|| {
+            let findings = self.search(options)?;
+            let properties =
+                findings.judgements.iter().map(|judgement| self.describe(judgement, options));
+            let properties = properties.collect::<Result<Vec<_>, _>>()?;
+            let mut warnings = self.check_warnings();
+            warnings.extend(vacuity(&findings, &properties));
+            Ok(Report {
+                verdict: properties.iter().map(|each| each.verdict).max().unwrap_or(Verdict::Holds),
+                file: Some(self.path().display().to_string()),
+                states: findings.states,
+                properties,
+                warnings,
+                ..Report::new("check")
+            })
+        })
+    }
+
+    /// The warnings that the report of a check begins with, for showing them before it starts.
+    pub fn check_warnings(&self) -> Vec<Message> {
+        let unlisted = crate::run::unlisted_inputs(
+            &self.model(),
+            ["it can take any value", "they can take any values"],
+        );
+        self.warnings().into_iter().chain(unlisted).collect()
+    }
+
+    fn search(&self, options: &CheckOptions) -> Result<Findings, Error> {
+        let system = &self.model().system;
+        let request = Request {
+            properties: chosen_properties(system, &options.properties)?,
+            engine: options.engine.alone(),
+            threads: options
+                .threads
+                .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
+            reduces: options.reduces,
+        };
+        if let Some(folder) = &options.out {
+            std::fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, &cause))?;
+        }
+        let never = AtomicBool::new(false);
+        let interrupt = options.interrupt.as_deref().unwrap_or(&never);
+        let limits = Limits {
+            deadline: Instant::now().checked_add(options.timeout),
+            memory: options.memory,
+            interrupt,
+        };
+        let total = request.properties.len();
+        let show = |decided, doing: &[String]| {
+            options.listener.iter().for_each(|listener| {
+                listener.0(CheckProgress { decided, total, activity: doing.join("; ") })
+            });
+        };
+        Ok(portfolio::check(system, &request, limits, &show))
+    }
+
+    fn describe(
+        &self,
+        judgement: &Judgement,
+        options: &CheckOptions,
+    ) -> Result<PropertyReport, Error> {
+        let (verdict, reason) = match &judgement.verdict {
+            Found::Proved => (Verdict::Holds, None),
+            Found::Violated => (Verdict::Violated, None),
+            Found::Unknown(reason) => (Verdict::Unknown, Some(reason.clone())),
+        };
+        let name = self.model().system.properties[judgement.property].name.to_string();
+        let engine = judgement.engine.map(|engine| engine.name().to_owned());
+        let mut report = PropertyReport {
+            engine,
+            reason,
+            vacuous: judgement.is_vacuous,
+            ..PropertyReport::new(name, verdict)
+        };
+        match &judgement.behaviour {
+            Some((goal, found)) => self.add_evidence(
+                &mut report,
+                judgement.property,
+                (*goal, found),
+                options.out.as_deref(),
+            )?,
+            None if verdict == Verdict::Violated => {
+                report.reason = Some("no behaviour reaches it".to_owned())
+            }
+            None => {}
+        }
+        Ok(report)
+    }
+}
+
+fn chosen_properties(system: &System, names: &[String]) -> Result<Vec<PropertyId>, Error> {
+    let known = || system.properties.iter().map(|property| &property.name);
+    if let Some(unknown) = names.iter().find(|name| !known().any(|known| known.is(name))) {
+        let nearest = plcbip_components::diagnostic::nearest(unknown, known());
+        let hint = nearest.map_or(String::new(), |name| format!(": did you mean `{name}`?"));
+        return Err(Error::new(format!("the scenario has no property `{unknown}`{hint}")));
+    }
+    let is_chosen = |id: &PropertyId| {
+        names.is_empty() || names.iter().any(|name| system.properties[*id].name.is(name))
+    };
+    Ok(account::in_order(system).into_iter().filter(is_chosen).collect())
+}
+
+fn vacuity(findings: &Findings, properties: &[PropertyReport]) -> Vec<Message> {
+    if findings.has_no_behaviour {
+        return vec![Message::warning(
+            "no behaviour gets as far as one observation, so the proofs say nothing. Can the assumptions be met?",
+        )];
+    }
+    let vacuous = properties.iter().filter(|property| property.vacuous);
+    vacuous
+        .map(|property| {
+            Message::warning(format!(
+                "`{}` holds only because its trigger can never come",
+                property.name
+            ))
+        })
+        .collect()
+}
