@@ -122,10 +122,15 @@ impl<'a> Board<'a> {
 
     /// Whether the engines must stop: time is up, the user has interrupted, or nothing is left to do.
     pub fn must_stop(&self) -> bool {
+        self.is_cut_short()
+            || self.is_settled.iter().all(|is_settled| is_settled.load(Ordering::Relaxed))
+    }
+
+    /// As `must_stop`, for a search that goes on when all goals are settled.
+    pub fn is_cut_short(&self) -> bool {
         self.is_closed.load(Ordering::Relaxed)
             || self.limits.interrupt.load(Ordering::Relaxed)
             || self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline)
-            || self.is_settled.iter().all(|is_settled| is_settled.load(Ordering::Relaxed))
     }
 
     pub fn close(&self) {

@@ -7,6 +7,7 @@ pub mod analysis;
 pub mod board;
 pub mod circuit;
 pub mod encoding;
+pub mod explicit;
 pub mod symbolic;
 pub mod trail;
 
