@@ -42,7 +42,7 @@ pub fn load([first, second]: [&Path; 2]) -> Result<Model, Failure> {
         return Err(loader.into_failure());
     }
     let Loader { sources, mut project, system, scope, files, .. } = loader;
-    let warnings = in_order(std::mem::take(&mut project.diagnostics));
+    let warnings = in_order(std::mem::take(&mut project.diagnostics), &sources);
     let name = format!("a: {}, b: {}", first.display(), second.display());
     Ok(Model {
         name,
