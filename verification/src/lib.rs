@@ -13,3 +13,5 @@ pub mod trail;
 
 pub use board::{Board, Engine, Goal, Limits};
 pub use trail::{Counterexample, Trail};
+pub mod portfolio;
+pub use portfolio::Verdict;
