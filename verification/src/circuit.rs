@@ -10,6 +10,8 @@ mod operator;
 
 use std::ops::Range;
 
+use plcbip_components::Timebase;
+
 pub use self::aig::{Aig, Image, Lit};
 pub use self::number::{Number, Values, gcd};
 pub use self::operator::{Computed, Gates};
@@ -39,7 +41,10 @@ pub struct Latch {
 pub struct Register {
     pub latches: Range<usize>,
     pub values: Values,
-    pub is_clock: bool,
+    /// The timebase of a clock.
+    pub clock: Option<Timebase>,
+    /// That a clock ages in this step by just as much as every other on its timebase that does.
+    pub runs: Lit,
     /// For a clock that does not saturate: that its next age is beyond the horizon.
     pub overflows: Lit,
 }
@@ -121,6 +126,7 @@ impl Circuit {
             part.registers.push(Register {
                 latches: start..start + register.latches.len(),
                 overflows: copy(register.overflows),
+                runs: copy(register.runs),
                 ..*register
             });
         }

@@ -7,7 +7,7 @@ mod execution;
 mod round;
 mod state;
 
-use plcbip_components::{Content, Slot, Time, Word};
+use plcbip_components::{Content, Slot, Time, Timebase, Word};
 use plcbip_connectors::{Role, System};
 use plcbip_engine::{Alarms, Interpreter, Seeded};
 use rustc_hash::FxHashMap;
@@ -91,7 +91,7 @@ pub fn encode(system: &System, options: &Options) -> Option<Encoding> {
         let mut execution = Execution::new(
             system,
             gates,
-            State::new(&before),
+            State::new(&[&before[..], &vec![Number::constant(1); before.len()]].concat()),
             options.unrolling,
             options.must_stop,
         );
@@ -114,8 +114,15 @@ pub fn encode(system: &System, options: &Options) -> Option<Encoding> {
     None
 }
 
+fn timebase(system: &System, slot: usize) -> Option<Timebase> {
+    match system.memory.cells.get(slot)?.content {
+        Content::Clock(timebase) | Content::Now(timebase) => Some(timebase),
+        Content::Value(_) => None,
+    }
+}
+
 fn is_clock(system: &System, slot: usize) -> bool {
-    system.memory.cells.get(slot).is_some_and(|cell| !matches!(cell.content, Content::Value(_)))
+    timebase(system, slot).is_some()
 }
 
 fn value_after(execution: &mut Execution, slot: usize, options: &Options) -> Number {
@@ -124,6 +131,7 @@ fn value_after(execution: &mut Execution, slot: usize, options: &Options) -> Num
         Some(ceiling) => {
             let unit = i128::from(execution.system.timing.tick().map_or(1, |tick| tick.0));
             let limit = Number::constant((i128::from(ceiling.0) / unit + 1) * unit);
+            execution.state.set(execution.shadow() + slot, Number::constant(0));
             execution.gates.extreme(plcbip_components::Binary::Min, &value, &limit)
         }
         None => value,
@@ -180,6 +188,7 @@ fn assemble(
     initial: &[i128],
 ) -> Encoding {
     let Round { execution, goals, firings, .. } = round;
+    let shadow = execution.shadow();
     let Gates { aig, mut timed_comparisons, thresholds } = execution.gates;
     timed_comparisons.sort_unstable();
     timed_comparisons.dedup();
@@ -206,10 +215,13 @@ fn assemble(
         } else {
             Lit::FALSE
         };
+        let is_kept = execution.state.get(shadow + slot).is_nonzero(&mut circuit.aig);
+        let (clock, runs) = (timebase(system, slot), circuit.aig.and(is_kept, !overflows));
         circuit.registers.push(Register {
             latches: start..circuit.latches.len(),
             values,
-            is_clock: is_clock(system, slot),
+            clock,
+            runs,
             overflows,
         });
     }

@@ -217,6 +217,12 @@ impl Search<'_> {
                 &mut depth,
                 &must_stop,
             ),
+            // Without leaps, bounds on a long timer would creep up by one period in each frame.
+            Some(Vocabulary::Zones)
+                if !leaps && leap::is_possible(&problem.circuit, encoding.period) =>
+            {
+                return Ok(());
+            }
             Some(Vocabulary::Zones | Vocabulary::Intervals)
                 if fact::numeric_registers(&problem.circuit).is_empty() =>
             {

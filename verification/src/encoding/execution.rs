@@ -79,6 +79,11 @@ impl<'a> Execution<'a> {
         }
     }
 
+    /// How far behind a clock's slot lies the flag that it has not been restarted in this round.
+    pub fn shadow(&self) -> usize {
+        self.system.memory.cells.len() + 1
+    }
+
     pub fn gives_up(&mut self) -> bool {
         self.is_abandoned = self.is_abandoned || (self.must_stop)(self.gates.aig.nodes());
         self.is_abandoned
@@ -332,7 +337,11 @@ impl<'a> Execution<'a> {
                 let is_made = self.gates.aig.all(self.path.clone());
                 self.chosen.push((*choice, is_made, value));
             }
-            Operation::Restart(_, clock) => self.assign(clock, &Number::constant(0)),
+            Operation::Restart(_, clock) => {
+                let slots = self.slots(clock);
+                self.store(&slots, 0, &Number::constant(0));
+                self.store(&slots, self.shadow(), &Number::constant(0));
+            }
             Operation::Advance(timebase, amount) => {
                 let amount = self.value(amount, Scalar::I64);
                 for &clock in &self.clocks[*timebase as usize] {

@@ -43,8 +43,20 @@ pub fn raised_meanings(system: &System) -> FxHashSet<Meaning> {
     let mut meanings = FxHashSet::default();
     let mut scan = |action: &plcbip_components::Action| {
         for operation in action.operations() {
-            let mut alarms = Vec::from_iter(if let Operation::Raise(alarm, _) = operation { Some(*alarm) } else { None });
-            operation.for_each_operand(|operand| operand.walk(&mut |part| alarms.extend(if let Expr::Checked(_, alarm, _) = part { Some(*alarm) } else { None })));
+            let mut alarms = Vec::from_iter(if let Operation::Raise(alarm, _) = operation {
+                Some(*alarm)
+            } else {
+                None
+            });
+            operation.for_each_operand(|operand| {
+                operand.walk(&mut |part| {
+                    alarms.extend(if let Expr::Checked(_, alarm, _) = part {
+                        Some(*alarm)
+                    } else {
+                        None
+                    })
+                })
+            });
             meanings.extend(alarms.into_iter().map(|alarm| system.alarms[alarm].meaning));
         }
     };
@@ -56,14 +68,26 @@ pub fn raised_meanings(system: &System) -> FxHashSet<Meaning> {
 impl Question {
     pub fn new(system: &System, property: PropertyId, raised: &FxHashSet<Meaning>) -> Question {
         let if_raised = |meaning| raised.contains(&meaning).then_some(Goal::Alarm(meaning));
-        let (violation, witness) = (Meaning::Violation(property), Goal::Alarm(Meaning::Witness(property)));
-        let mut question = Question { property, forbidden: Vec::from_iter(if_raised(violation)), required: None, premise: if_raised(Meaning::Trigger(property)) };
-        let can_spin = system.timing != Timing::Untimed && system.interactions.iter().any(|each| each.role == Role::Environment);
+        let (violation, witness) =
+            (Meaning::Violation(property), Goal::Alarm(Meaning::Witness(property)));
+        let mut question = Question {
+            property,
+            forbidden: Vec::from_iter(if_raised(violation)),
+            required: None,
+            premise: if_raised(Meaning::Trigger(property)),
+        };
+        let can_spin = system.timing != Timing::Untimed
+            && system.interactions.iter().any(|each| each.role == Role::Environment);
         match system.properties[property].claim {
-            Claim::NoDeadlock => question.forbidden.extend([Goal::Deadlock].into_iter().chain(can_spin.then_some(Goal::TimeLock))),
+            Claim::NoDeadlock => question
+                .forbidden
+                .extend([Goal::Deadlock].into_iter().chain(can_spin.then_some(Goal::TimeLock))),
             Claim::NoRuntimeError => question.forbidden.push(Goal::RuntimeError),
             Claim::Safety => question.forbidden = vec![Goal::Alarm(violation)],
-            Claim::Appointment => (question.forbidden, question.premise) = (vec![Goal::Alarm(violation)], Some(witness)),
+            Claim::Appointment => {
+                (question.forbidden, question.premise) =
+                    (vec![Goal::Alarm(violation)], Some(witness))
+            }
             Claim::Reachable => question.required = Some(witness),
             Claim::Recoverable(_) => question.forbidden.push(Goal::PointOfNoReturn(property)),
             Claim::Temporal(..) => question.forbidden.push(Goal::Lasso(property)),
@@ -97,7 +121,8 @@ impl Question {
 
     pub fn judge(&self, board: &Board) -> Judgement {
         let violating = self.decisive().find(|goal| self.is_violated_by(*goal, board));
-        let (verdict, shown) = match (violating, self.decisive().find(|goal| board.is_open(*goal))) {
+        let (verdict, shown) = match (violating, self.decisive().find(|goal| board.is_open(*goal)))
+        {
             (Some(goal), _) => (Verdict::Violated, goal),
             (None, Some(open)) => (Verdict::Unknown(reason(board, open)), open),
             (None, None) => (Verdict::Proved, self.required.unwrap_or_else(|| self.forbidden[0])),
@@ -107,18 +132,24 @@ impl Question {
             Some(Answer::Reached(found)) => Some((shown, simplify(board.system, shown, *found))),
             _ => None,
         };
-        let is_vacuous = verdict == Verdict::Proved && self.premise.is_some_and(|goal| board.is_reached(goal) == Some(false));
+        let is_vacuous = verdict == Verdict::Proved
+            && self.premise.is_some_and(|goal| board.is_reached(goal) == Some(false));
         Judgement { property: self.property, verdict, engine, behaviour, is_vacuous }
     }
 }
 
 fn reason(board: &Board, goal: Goal) -> String {
-    let is_late = board.limits.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline);
+    let is_late =
+        board.limits.deadline.is_some_and(|deadline| std::time::Instant::now() >= deadline);
     let (cause, advice) = match (board.limits.interrupt.load(Ordering::Relaxed), is_late) {
         (true, _) => ("the check was interrupted", "Run it for longer"),
         (_, true) => ("time ran out", "Try a longer --timeout, or narrower ranges for the inputs"),
         _ => ("no engine could decide it", "Try narrower ranges for the inputs, or more --memory"),
     };
-    let notes = board.entry(goal).notes.into_iter().map(|(engine, phrase)| format!(" The {} engine: {phrase}.", engine.name()));
+    let notes = board
+        .entry(goal)
+        .notes
+        .into_iter()
+        .map(|(engine, phrase)| format!(" The {} engine: {phrase}.", engine.name()));
     format!("{cause}.{} {advice}.", notes.collect::<String>())
 }

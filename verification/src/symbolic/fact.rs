@@ -145,9 +145,34 @@ impl Facts {
                 }
             }
         });
+        let next = self.knowing_that_clocks_run(bound, now, next);
         let id = self.all.push(Fact { now, next, holds_initially, bound: Some(bound) });
         self.bounds.insert(bound, id);
         id
+    }
+
+    /// The same function as `next`, with what a solver is slow to find in the adders spelled out:
+    /// clocks that run keep their difference, and never get younger.
+    fn knowing_that_clocks_run(&mut self, bound: Bound, now: Lit, next: Lit) -> Lit {
+        let Circuit { aig, registers, .. } = &mut self.circuit;
+        let clock = |side: Option<usize>| {
+            side.map(|register| (registers[register].clock, registers[register].runs))
+        };
+        match (clock(bound.plus), clock(bound.minus)) {
+            (Some((Some(one), runs)), Some((Some(other), runs_too))) if one == other => {
+                let both_run = aig.and(runs, runs_too);
+                aig.select(both_run, now, next)
+            }
+            (Some((Some(_), runs)), None) => {
+                let stays_true = aig.and(runs, now);
+                aig.or(stays_true, next)
+            }
+            (None, Some((Some(_), runs))) => {
+                let stays_false = aig.and(runs, !now);
+                aig.and(!stays_false, next)
+            }
+            _ => next,
+        }
     }
 
     /// A register with all the values that its bits can take, so that a bound means the same in

@@ -18,13 +18,15 @@ pub struct Leap {
     pub count: Vec<Lit>,
 }
 
-/// `None` if no clock runs long enough for a leap to pay.
+/// Whether some clock runs long enough for a leap to pay.
+pub fn is_possible(circuit: &Circuit, period: Time) -> bool {
+    let is_long = |values: Values| values.greatest() > 8 * i128::from(period.0);
+    circuit.registers.iter().any(|register| register.clock.is_some() && is_long(register.values))
+}
+
 pub fn add(circuit: &mut Circuit, period: Time) -> Option<Leap> {
+    is_possible(circuit, period).then_some(())?;
     let period = i128::from(period.0);
-    circuit
-        .registers
-        .iter()
-        .find(|register| register.is_clock && register.values.greatest() > 8 * period)?;
     let longest = circuit
         .thresholds
         .iter()
@@ -40,7 +42,7 @@ pub fn add(circuit: &mut Circuit, period: Time) -> Option<Leap> {
         source.latches.iter().map(|latch| (latch.next, false)).unzip();
     for register in &source.registers {
         is_timed[register.latches.clone()].fill(register.values.are_timed);
-        if register.is_clock {
+        if register.clock.is_some() {
             let [now, next] = [
                 register.number(&source, |latch| latch.now),
                 register.number(&source, |latch| latch.next),
@@ -82,6 +84,11 @@ pub fn add(circuit: &mut Circuit, period: Time) -> Option<Leap> {
         .iter_mut()
         .zip(landed)
         .for_each(|(latch, landed)| latch.next = aig.select(is_taken, landed, latch.next));
+    for register in &mut circuit.registers {
+        let runs_again = aig.copy(&source.aig, register.runs, &mut image);
+        let runs_throughout = aig.or(!is_taken, runs_again);
+        register.runs = aig.and(register.runs, runs_throughout);
+    }
     Some(Leap { is_taken, count })
 }
 

@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Outcome;
-use super::fact::{Bound, FactId, Facts};
+use super::fact::{Bound, Fact, FactId, Facts};
 use super::solver::{Patience, Solver, Stopped};
 use crate::circuit::{Circuit, Lit};
 
@@ -146,11 +146,15 @@ impl Search<'_> {
         if self.solve(level, &[&[switch][..], &self.afterwards(cube)].concat())? {
             return Ok(None);
         }
-        let mut part: Cube = cube
-            .iter()
-            .copied()
-            .filter(|fact| self.solver.is_needed(self.facts.all[*fact].next))
-            .collect();
+        // A core may rest on any of several bounds that imply each other, so differences stay until
+        // they are dropped one by one.
+        let is_kept = |fact: &Fact| {
+            self.solver.is_needed(fact.next)
+                || (self.vocabulary == Vocabulary::Zones
+                    && fact.bound.is_some_and(Bound::is_difference))
+        };
+        let mut part: Cube =
+            cube.iter().copied().filter(|fact| is_kept(&self.facts.all[*fact])).collect();
         if self.has_initial_state(&part) {
             let excluder = cube.iter().find(|fact| !self.facts.all[**fact].holds_initially);
             part = cube
@@ -187,7 +191,10 @@ impl Search<'_> {
         self.lifter.add_clause(aig, [!switch]);
         // The solver's cores lean toward what comes first, and generalising drops from the end.
         let is_difference = |fact: &FactId| all[*fact].bound.is_some_and(Bound::is_difference);
-        bounds.sort_by_key(|fact| is_difference(fact) != (self.vocabulary == Vocabulary::Zones));
+        let size = |fact: &FactId| all[*fact].bound.map(|bound| bound.least.abs());
+        bounds.sort_by_key(|fact| {
+            (is_difference(fact) != (self.vocabulary == Vocabulary::Zones), size(fact))
+        });
         let raised = inputs.into_iter().filter(|input| !input.is_negated()).collect();
         Ok(Obligation { cube: [values, bounds].concat(), raised, successor })
     }
@@ -222,20 +229,38 @@ impl Search<'_> {
 
     /// Excludes as much around `cube` as can be, from as late a frame as can be, which it returns.
     fn learn(&mut self, mut cube: Cube, mut level: usize) -> Result<usize, Stopped> {
+        cube = self.with_one_bound(&cube, level)?.unwrap_or(cube);
         for fact in cube.clone().into_iter().rev() {
             let smaller: Cube = cube.iter().copied().filter(|other| *other != fact).collect();
             if smaller.len() < cube.len() && !self.has_initial_state(&smaller) {
                 cube = self.unreachable_part(&smaller, level - 1)?.unwrap_or(cube);
             }
         }
-        for position in 0..cube.len() {
-            self.weaken(&mut cube, position, level)?;
-        }
         while level + 1 < self.frames.len() && self.unreachable_part(&cube, level)?.is_some() {
             level += 1;
         }
+        // Bounds are weakened last, since an early frame allows some that no later one does.
+        for position in 0..cube.len() {
+            self.weaken(&mut cube, position, level)?;
+        }
         self.exclude(cube, level);
         Ok(level)
+    }
+
+    /// The cube with just one of its bounds, if that is enough. Dropping them one by one can leave
+    /// two whose sum is the one that matters.
+    fn with_one_bound(&mut self, cube: &[FactId], level: usize) -> Result<Option<Cube>, Stopped> {
+        let (bounds, values): (Cube, Cube) =
+            cube.iter().partition(|fact| self.facts.all[**fact].bound.is_some());
+        for bound in bounds.iter().filter(|_| bounds.len() > 2) {
+            let smaller = [&values[..], &[*bound]].concat();
+            if !self.has_initial_state(&smaller)
+                && let Some(part) = self.unreachable_part(&smaller, level - 1)?
+            {
+                return Ok(Some(part));
+            }
+        }
+        Ok(None)
     }
 
     /// Lowers a bound by bisection: among the program's constants, and then between two of them.
