@@ -3,6 +3,7 @@
 mod bad_input;
 mod connectors;
 mod devices;
+mod drawings;
 mod environment;
 mod examples;
 mod folder;
