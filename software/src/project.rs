@@ -72,7 +72,11 @@ impl Project {
             pous: IndexVec::new(),
             slots: FxHashMap::default(),
             calls: Vec::new(),
-            listed: unit.listed.iter().cloned().collect(),
+            listed: unit
+                .listed
+                .iter()
+                .map(|(list, own)| (list.clone(), own.name.clone()))
+                .collect(),
             pou_names: FxHashMap::default(),
             types: Table::default(),
             declared_globals: Table::default(),

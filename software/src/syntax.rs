@@ -21,7 +21,7 @@ pub struct Unit {
     pub types: Vec<TypeDeclaration>,
     pub globals: Vec<Variable>,
     /// The name of a global variable list, with that of a global in it.
-    pub listed: Vec<(Name, Name)>,
+    pub listed: Vec<(Name, Ident)>,
     pub pous: Vec<Pou>,
     pub configurations: Vec<Configuration>,
     /// Errors that belong to no item.
@@ -369,7 +369,7 @@ impl Pou {
 impl Unit {
     /// Adds globals that may also be written `list.name`.
     pub fn add_global_list(&mut self, list: &str, variables: Vec<Variable>) {
-        self.listed.extend(variables.iter().map(|each| (list.into(), each.name.name.clone())));
+        self.listed.extend(variables.iter().map(|each| (list.into(), each.name.clone())));
         self.globals.extend(variables);
     }
 

@@ -12,11 +12,11 @@ mod pou;
 mod tree;
 mod twincat;
 
-use plcbip_components::{Diagnostic, FileId};
+use plcbip_components::{Diagnostic, FileId, Name};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::landmarks::Landmarks;
 use self::tree::Node;
-pub use self::twincat::join_tasks;
 use crate::profile::Conventions;
 use crate::syntax::Unit;
 
@@ -43,4 +43,25 @@ pub(crate) fn unit(file: FileId, text: &str, conventions: Conventions) -> Unit {
     let mut unit = read.unwrap_or_else(|error| Unit { errors: vec![error], ..Unit::default() });
     crate::parse::mark_stack_dialect(&mut unit);
     unit
+}
+
+/// Settles what only all the files together can tell.
+pub fn link(unit: &mut Unit) {
+    twincat::join_tasks(unit);
+    qualify_namesakes(unit);
+}
+
+/// Globals of one name in several lists are known only as `list.name`.
+fn qualify_namesakes(unit: &mut Unit) {
+    let mut lists: FxHashMap<&Name, FxHashSet<&Name>> = FxHashMap::default();
+    for (list, global) in &unit.listed {
+        lists.entry(&global.name).or_default().insert(list);
+    }
+    let namesakes = unit.listed.iter().filter(|(_, global)| lists[&global.name].len() > 1);
+    let list_at: FxHashMap<_, _> = namesakes.map(|(list, global)| (global.span, list)).collect();
+    for global in &mut unit.globals {
+        if let Some(list) = list_at.get(&global.name.span) {
+            global.name.name = list.join(&global.name.name);
+        }
+    }
 }

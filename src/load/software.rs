@@ -155,7 +155,7 @@ impl SoftwareSection {
                 files.push(path);
             }
         }
-        xml::join_tasks(&mut unit);
+        xml::link(&mut unit);
         is_complete.then_some(unit)
     }
 }

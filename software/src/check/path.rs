@@ -27,7 +27,9 @@ impl Checker<'_> {
                 if let Some(list) = whole.as_name().filter(|_| self.permits.globals)
                     && self.project.listed.contains(&(list.clone(), name.name.clone()))
                     && self.variable_named(&Ident::new(list.clone(), whole.span)).is_none()
-                    && let Some(global) = self.project.global(name) =>
+                    && let qualified = Ident::new(list.join(&name.name), name.span)
+                    && let Some(global) =
+                        self.project.global(&qualified).or_else(|| self.project.global(name)) =>
             {
                 Binding::Place(self.global_place(global?))
             }

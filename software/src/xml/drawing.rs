@@ -114,6 +114,9 @@ impl<'a> Sheet<'a> {
 
     fn block(&mut self, id: ElementId) -> Checked<Block> {
         let node = self.nodes[id];
+        if let Some(code) = node.additions().find(|each| each.tag() == "STCode") {
+            return Err(code.unsupported("`EXECUTE` boxes"));
+        }
         let mut inputs = Vec::new();
         for pin in node.listed("inputVariables", "variable").chain(in_outs(node)) {
             inputs.push(Pin { links: self.links(pin)?, ..unwired(pin)? });

@@ -29,20 +29,22 @@ fn a_twincat_project_runs_at_the_cycle_of_its_task() {
         "<POU Name='MAIN'>{}{}<Action Name='Count'>{}</Action></POU>",
         declared("PROGRAM MAIN\nVAR q, dose : INT; END_VAR\n"),
         coded("Count();\nCount();"),
-        coded("q := q + Plant.dose.size + dose;"),
+        coded("q := q + Plant.dose.size + Spare.dose + dose;"),
     );
     let list =
         format!("<GVL Name='Plant'>{}</GVL>", declared("VAR_GLOBAL dose : ST_Dose; END_VAR"));
+    let spare = declared("VAR_GLOBAL dose : INT := 1; END_VAR");
     let dose = declared("TYPE ST_Dose : STRUCT size : INT := 4; END_STRUCT END_TYPE");
     let task = "<Task Name='PlcTask'><CycleTime>30000</CycleTime><PouCall><Name>MAIN</Name></PouCall></Task>";
     let folder = Folder::with(&[
         SCENARIO,
         ("src/POUs/MAIN.TcPOU", &object(&program)),
         ("src/Plant.TcGVL", &object(&list)),
+        ("src/Spare.TcGVL", &object(&format!("<GVL Name='Spare'>{spare}</GVL>"))),
         ("src/ST_Dose.TcDUT", &object(&format!("<DUT Name='ST_Dose'>{dose}</DUT>"))),
         ("src/PlcTask.TcTTO", &object(task)),
     ]);
-    assert_eq!(folder.values("q", &[]), "8 16");
+    assert_eq!(folder.values("q", &[]), "10 20");
 }
 
 #[test]
