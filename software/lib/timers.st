@@ -67,3 +67,19 @@ FUNCTION_BLOCK TONR
   __RESTART(__since);
   __running := IN AND NOT R;
 END_FUNCTION_BLOCK
+
+(* matiec starts it with IN, and CODESYS with EN. A model's calendar begins in 1970. *)
+FUNCTION_BLOCK RTC
+  VAR_INPUT IN : BOOL; PDT : DT; EN : BOOL; END_VAR
+  VAR_OUTPUT Q : BOOL; CDT : DT; END_VAR
+  VAR __origin : DT; END_VAR
+  VAR_TEMP runs : BOOL; END_VAR
+  runs := IN OR EN AND NOT __DECLARED_EN_GATES;
+  IF NOT runs THEN
+    __origin := DT#1970-01-01-00:00:00;
+  ELSIF NOT Q THEN
+    __origin := PDT - TIME();
+  END_IF;
+  Q := runs;
+  CDT := __origin + SEL(runs OR __STOPPED_RTC_TELLS_TIME, T#0ms, TIME());
+END_FUNCTION_BLOCK

@@ -7,11 +7,14 @@ mod conversion;
 mod declaration;
 mod expression;
 mod function;
+mod implicit;
 mod instruction;
 mod interface;
 mod operator;
+mod overlap;
 mod path;
 mod statement;
+mod text;
 
 use std::sync::Arc;
 
@@ -19,6 +22,8 @@ use index_vec::IndexVec;
 use plcbip_components::{Diagnostic, Name, Span, Type};
 
 pub use self::declaration::too_large;
+pub(crate) use self::implicit::reads_kept_eno;
+pub(crate) use self::overlap::Occupancy;
 use self::statement::Labels;
 use crate::binding::{Binding, Namespace};
 use crate::profile::{Arithmetic, Conventions};
@@ -88,7 +93,11 @@ impl<'a> Checker<'a> {
     }
 
     pub(crate) fn of_pou(project: &'a mut Project, pou: PouId, interface: Arc<Interface>) -> Self {
-        Checker { pou: Some((pou, interface)), ..Checker::of_declarations(project) }
+        let mut checker =
+            Checker { pou: Some((pou, interface)), ..Checker::of_declarations(project) };
+        // The library is written for the standard's `FOR`.
+        checker.conventions.for_stops_on_last_value &= !checker.is_standard();
+        checker
     }
 
     pub fn of_scenario(
@@ -137,9 +146,15 @@ impl<'a> Checker<'a> {
         let (arithmetic, conventions) = (self.arithmetic, self.conventions);
         self.arithmetic = Arithmetic::Narrow;
         self.conventions.short_circuits = false;
+        self.conventions.real_literals_are_double = false;
         let result = check(self);
         (self.arithmetic, self.conventions) = (arithmetic, conventions);
         result
+    }
+
+    /// Whether this is code of the standard library.
+    fn is_standard(&self) -> bool {
+        self.pou.as_ref().is_some_and(|(pou, _)| self.project.pous[*pou].is_standard)
     }
 
     fn keep<T>(&mut self, result: Checked<T>) -> Option<T> {

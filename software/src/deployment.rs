@@ -1,5 +1,7 @@
 //! Which programs run, in which tasks, and the names by which a scenario reaches their variables.
 
+mod configuration;
+
 use std::sync::Arc;
 
 use plcbip_components::{Diagnostic, Name, Span, Time, Type};
@@ -14,10 +16,12 @@ use crate::typed::{Code, Global, GlobalId, Place, PouId, Root, Step, Storage};
 #[derive(Debug)]
 pub struct Deployment {
     pub name: Name,
-    /// By priority, the most urgent first.
+    /// In the order in which they run.
     pub tasks: Vec<Task>,
     /// Whether the programs are instances of a CONFIGURATION.
     pub is_configured: bool,
+    /// Runs at the start of every scan, before any task.
+    pub prologue: Code,
 }
 
 #[derive(Debug)]
@@ -211,7 +215,20 @@ impl Project {
             name: task.programs[0].type_name.clone(),
             tasks: vec![task],
             is_configured: false,
+            prologue: Code::default(),
         })
+    }
+
+    /// Whether `span` is in a file that holds nothing to run, while another does.
+    pub(crate) fn is_in_library(&self, span: Span) -> bool {
+        let programs = self
+            .own_pous()
+            .map(|pou| self.pou_syntax(pou))
+            .filter(|pou| pou.kind == PouKind::Program);
+        let names =
+            programs.map(|pou| &pou.name).chain(self.configurations.iter().map(|each| &each.name));
+        let mut files = names.map(|name| name.span.file).peekable();
+        files.peek().is_some() && files.all(|file| file != span.file)
     }
 
     fn only_program(&self, handlers: &[Name], at: Span) -> Checked<Ident> {
@@ -253,72 +270,6 @@ impl Project {
         let pou = self.runnable(name)?;
         let instance = self.sole_instance(pou, name.span)?;
         self.program(name, pou, instance, Vec::new())
-    }
-
-    fn configure(&mut self, configuration: &syntax::Configuration) -> Checked<Deployment> {
-        self.diagnostics.extend(configuration.errors.iter().cloned());
-        let mut tasks =
-            configuration.tasks.iter().map(|task| self.task(task)).collect::<Checked<Vec<_>>>()?;
-        let background = Ident::new("background", configuration.name.span);
-        tasks.push(Task {
-            name: background,
-            interval: None,
-            single: None,
-            priority: i128::MAX,
-            programs: Vec::new(),
-        });
-        for (position, declared) in configuration.programs.iter().enumerate() {
-            if configuration.programs[..position]
-                .iter()
-                .any(|earlier| earlier.name.name == declared.name.name)
-            {
-                return Err(crate::project::declared_twice(&declared.name));
-            }
-            let task = declared
-                .task
-                .as_ref()
-                .map_or(Ok(tasks.len() - 1), |task| task_named(&tasks, task))?;
-            let pou = self.runnable(&declared.pou)?;
-            let instance = self.add_instance(declared.name.name.clone(), pou, declared.pou.span)?;
-            tasks[task].programs.push(self.program(
-                &declared.name,
-                pou,
-                instance,
-                declared.arguments.clone(),
-            )?);
-        }
-        tasks.retain(|task| !task.programs.is_empty());
-        tasks.sort_by_key(|task| task.priority);
-        let name = match &configuration.programs[..] {
-            [only] => only.name.name.clone(),
-            _ => configuration.name.name.clone(),
-        };
-        Ok(Deployment { name, tasks, is_configured: true })
-    }
-
-    fn task(&mut self, task: &syntax::Task) -> Checked<Task> {
-        let mut checker = Checker::of_declarations(self);
-        let interval = task
-            .interval
-            .as_ref()
-            .map(|interval| checker.constant_duration(interval))
-            .transpose()?;
-        let priority =
-            task.priority.as_ref().map_or(Ok(0), |priority| checker.constant_integer(priority))?;
-        let interval = interval.filter(|interval| *interval > Time::ZERO);
-        if interval.is_some() && task.single.is_some() {
-            return Err(Diagnostic::error(
-                task.name.span,
-                "tasks with both `SINGLE` and `INTERVAL` are not supported",
-            ));
-        }
-        Ok(Task {
-            name: task.name.clone(),
-            interval,
-            single: task.single.clone(),
-            priority,
-            programs: Vec::new(),
-        })
     }
 
     fn program(
@@ -397,11 +348,4 @@ impl Project {
             pins,
         })
     }
-}
-
-fn task_named(tasks: &[Task], name: &Ident) -> Checked<usize> {
-    tasks.iter().position(|task| task.name.name == name.name).ok_or_else(|| {
-        Diagnostic::error(name.span, format!("there is no task `{}`", name.name))
-            .suggest(name.name.as_str(), tasks.iter().map(|task| &task.name.name))
-    })
 }

@@ -5,7 +5,11 @@ use plcbip_components::{Excerpt, Scalar, Sources, Type};
 use crate::parse;
 use crate::syntax::Unit;
 
-const FILES: [(&str, &str); 3] = [
+const FILES: [(&str, &str); 7] = [
+    ("control.st", include_str!("../lib/control.st")),
+    ("strings.st", include_str!("../lib/strings.st")),
+    ("to_string.st", include_str!("../lib/to_string.st")),
+    ("from_string.st", include_str!("../lib/from_string.st")),
     ("charts.st", include_str!("../lib/charts.st")),
     ("timers.st", include_str!("../lib/timers.st")),
     ("logic.st", include_str!("../lib/logic.st")),
@@ -16,9 +20,20 @@ const COUNTERS: &str = include_str!("../lib/counters.st");
 const COUNTER_TYPES: [Scalar; 6] =
     [Scalar::I16, Scalar::I32, Scalar::I64, Scalar::U16, Scalar::U32, Scalar::U64];
 
-/// The other names that CODESYS and TwinCAT have for the inputs of the standard blocks.
-const INPUT_ALIASES: [(&str, &str); 5] =
-    [("RESET", "R"), ("RESET1", "R1"), ("SET", "S"), ("SET1", "S1"), ("LOAD", "LD")];
+/// The other names that CODESYS and TwinCAT have for the inputs of the standard POUs.
+const INPUT_ALIASES: [(&str, &str); 11] = [
+    ("RESET", "R"),
+    ("RESET1", "R1"),
+    ("SET", "S"),
+    ("SET1", "S1"),
+    ("LOAD", "LD"),
+    ("STR", "IN"),
+    ("STR1", "IN1"),
+    ("STR2", "IN2"),
+    ("SIZE", "L"),
+    ("LEN", "L"),
+    ("POS", "P"),
+];
 
 pub fn read(sources: &mut Sources) -> Unit {
     let plain_counters = counters(Scalar::I16, "");

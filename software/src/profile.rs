@@ -120,6 +120,36 @@ pub struct Conventions {
     pub time_unit: Time,
     /// The capacity of a STRING that states none.
     pub string_capacity: u32,
+    /// The most characters that the string functions take and give.
+    pub string_limit: u32,
+    /// `FOR` tests its next value, also before the first pass: the counter ends on the last value
+    /// that it had, and a loop over one value does not run.
+    pub for_stops_on_last_value: bool,
+    /// VAR_IN_OUT is copied in and out, and is no reference.
+    pub in_outs_are_copied: bool,
+    /// An operator on a REAL and a literal without a type computes in double precision.
+    pub real_literals_are_double: bool,
+    /// The count of `SHL` and `SHR` is taken modulo 32, or 64 for that width, as an x86 does.
+    pub shift_counts_wrap: bool,
+    /// `MUX` without such an input and a bad BCD digit are runtime errors, and do not give 0.
+    pub bad_arguments_fail: bool,
+    /// An `EN` or `ENO` that a POU declares acts as the implicit one, and is no plain variable.
+    pub declared_en_gates: bool,
+    /// Programs run in the order of their declaration whatever their priority, and `SINGLE` is
+    /// read when a scan starts.
+    pub programs_run_as_declared: bool,
+    /// The real PLC may have one memory for direct addresses of all sizes.
+    pub addresses_may_overlap: bool,
+    /// `REPLACE` puts in no more characters than it is told to take out.
+    pub replace_never_lengthens: bool,
+    /// `FIND` goes on after the character at which a match failed.
+    pub find_skips_partial_matches: bool,
+    /// Conversions to and from STRING have matiec's formats.
+    pub texts_as_in_matiec: bool,
+    /// `SEMA` is BUSY already in the call that claims it.
+    pub first_claim_is_busy: bool,
+    /// An `RTC` that does not run gives the PLC's own time.
+    pub stopped_rtc_tells_time: bool,
 }
 
 impl Conventions {
@@ -148,6 +178,20 @@ impl Conventions {
             drawn_steps_are_declared_along_links: openplc,
             time_unit: if openplc { Time::SECOND } else { Time::MILLISECOND },
             string_capacity: if openplc { 126 } else { 80 },
+            string_limit: if openplc { 126 } else { 255 },
+            for_stops_on_last_value: openplc,
+            in_outs_are_copied: openplc,
+            real_literals_are_double: openplc,
+            shift_counts_wrap: openplc,
+            bad_arguments_fail: !openplc,
+            declared_en_gates: openplc,
+            programs_run_as_declared: openplc,
+            addresses_may_overlap: !openplc,
+            replace_never_lengthens: openplc,
+            find_skips_partial_matches: openplc,
+            texts_as_in_matiec: openplc,
+            first_claim_is_busy: openplc,
+            stopped_rtc_tells_time: openplc,
         }
     }
 
@@ -161,6 +205,12 @@ impl Conventions {
         match name {
             "__COUNTERS_STOP_AT_PRESET" => Some(self.counters_stop_at_preset),
             "__ZERO_PRESET_ACTS_AT_ONCE" => Some(self.zero_preset_acts_at_once),
+            "__DECLARED_EN_GATES" => Some(self.declared_en_gates),
+            "__REPLACE_NEVER_LENGTHENS" => Some(self.replace_never_lengthens),
+            "__FIND_SKIPS_PARTIAL_MATCHES" => Some(self.find_skips_partial_matches),
+            "__TEXTS_AS_IN_MATIEC" => Some(self.texts_as_in_matiec),
+            "__FIRST_CLAIM_IS_BUSY" => Some(self.first_claim_is_busy),
+            "__STOPPED_RTC_TELLS_TIME" => Some(self.stopped_rtc_tells_time),
             _ => None,
         }
     }

@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::address::Address;
 use crate::chart;
-use crate::check::{Checked, Checker};
+use crate::check::{Checked, Checker, Occupancy, reads_kept_eno};
 use crate::library;
 use crate::profile::{Conventions, Options};
 use crate::recursion::CallSite;
@@ -31,6 +31,9 @@ pub struct Project {
     pub(crate) calls: Vec<CallSite>,
     /// Each global variable list, with each global in it.
     pub(crate) listed: rustc_hash::FxHashSet<(Name, Name)>,
+    /// Whether every function block keeps its `ENO` from call to call.
+    pub(crate) keeps_eno: bool,
+    pub(crate) occupancy: Occupancy,
     pou_names: FxHashMap<Name, PouId>,
     types: Table<syntax::TypeDeclaration, Datum>,
     declared_globals: Table<syntax::Variable, GlobalId>,
@@ -77,6 +80,8 @@ impl Project {
                 .iter()
                 .map(|(list, own)| (list.clone(), own.name.clone()))
                 .collect(),
+            keeps_eno: reads_kept_eno(&unit.pous),
+            occupancy: Occupancy::default(),
             pou_names: FxHashMap::default(),
             types: Table::default(),
             declared_globals: Table::default(),
@@ -87,7 +92,11 @@ impl Project {
         };
         project.declare(unit, false);
         project.declare(library::read(sources), true);
-        project.diagnostics.extend(std::mem::take(&mut project.loose_errors));
+        let errors = std::mem::take(&mut project.loose_errors).into_iter();
+        let (stray, fatal): (Vec<_>, Vec<_>) =
+            errors.partition(|error| project.is_in_library(error.span));
+        project.loose_errors = stray;
+        project.diagnostics.extend(fatal);
         project
     }
 
@@ -127,8 +136,12 @@ impl Project {
     fn declare_pou(&mut self, pou: syntax::Pou, is_standard: bool) {
         let name = pou.name.clone();
         if self.pou_names.contains_key(&name.name) || self.types.contains_key(&name.name) {
-            if !is_standard {
-                self.loose_errors.push(declared_twice(&name));
+            match self.find_pou(&name.name) {
+                _ if is_standard => {}
+                Some(first) => {
+                    Arc::make_mut(&mut self.pous[first].syntax).errors.push(declared_twice(&name))
+                }
+                None => self.loose_errors.push(declared_twice(&name)),
             }
             return;
         }
@@ -248,8 +261,8 @@ impl Project {
     /// The variable at a direct address. It has the type of the first declaration there.
     pub(crate) fn at_address(&mut self, address: &Address, span: Span) -> Checked<GlobalId> {
         match self.first_at.get(address).cloned() {
-            Some((_, Some(pou))) if !self.located.contains_key(address) => {
-                drop(self.interface(pou, span)?)
+            Some((name, Some(pou))) if !self.located.contains_key(address) => {
+                Checker::of_declarations(self).locate(pou, &name)
             }
             Some((name, None)) => drop(self.global(&Ident::new(name, span)).transpose()?),
             _ => {}
@@ -332,6 +345,7 @@ impl Project {
     /// Checks all that nothing has needed so far, and returns what is wrong with it.
     pub fn check_unused(&mut self) -> Diagnostics {
         let in_use = std::mem::take(&mut self.diagnostics);
+        self.diagnostics.extend(std::mem::take(&mut self.loose_errors));
         for index in 0..self.types.len() {
             let name = self.types[index].0.name.clone();
             let result = self.named_type(&name);

@@ -78,6 +78,8 @@ pub enum Section {
     InOut,
     Local,
     Temporary,
+    /// One variable for all instances and calls.
+    Static,
     External,
     Global,
 }

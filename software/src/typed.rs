@@ -13,7 +13,7 @@ use plcbip_components::{
 
 use crate::address::Address;
 use crate::operations::Scale;
-use crate::syntax::{Edge, PouKind, Section};
+use crate::syntax::{PouKind, Section};
 
 index_vec::define_index_type! {
     pub struct PouId = u32;
@@ -78,7 +78,6 @@ pub struct Variable {
     pub storage: Storage,
     pub is_constant: bool,
     pub address: Option<Address>,
-    pub edge: Option<Edge>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -242,6 +241,13 @@ impl Datum {
 impl Interface {
     pub fn find(&self, name: &Name) -> Option<LocalId> {
         self.by_name.get(name)?.as_ref().ok().copied()
+    }
+}
+
+impl Call {
+    /// With nothing connected yet.
+    pub fn new(routine: Routine, instance: Instance) -> Call {
+        Call { routine, instance, inputs: Vec::new(), references: Vec::new(), outputs: Vec::new() }
     }
 }
 

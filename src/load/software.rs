@@ -285,6 +285,7 @@ impl Loader {
         };
         let conditions: Vec<_> = periodic.iter().map(&mut due).collect();
         let mut lowering = self.lowering(&deployment.name, Dating::Scan, times.cycle);
+        lowering.code(&deployment.prologue);
         for (task, is_due) in periodic.iter().zip(conditions) {
             lowering.context.period = interval(task);
             lowering.when(is_due, task.name.span, |lowering| {

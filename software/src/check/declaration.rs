@@ -56,13 +56,16 @@ impl Checker<'_> {
             return declared;
         }
         let clock = name.name.is("__CLOCK").then_some(Type::Clock(Timebase::Scan));
-        Type::elementary(name.name.as_str()).or(clock).map(Datum::default_of).ok_or_else(|| {
-            let declared = self.project.type_names().map(Name::as_str);
-            let known = Type::elementary_names().map(|name| name as &str).chain(declared);
-            Diagnostic::error(name.span, format!("there is no type `{}`", name.name))
+        let text = name.name.is("__TEXT").then_some(Type::String(self.conventions.string_limit));
+        Type::elementary(name.name.as_str()).or(clock).or(text).map(Datum::default_of).ok_or_else(
+            || {
+                let declared = self.project.type_names().map(Name::as_str);
+                let known = Type::elementary_names().map(|name| name as &str).chain(declared);
+                Diagnostic::error(name.span, format!("there is no type `{}`", name.name))
                 .hint("if it comes from a vendor's library, add a declaration of it to the sources")
                 .suggest(name.name.as_str(), known)
-        })
+            },
+        )
     }
 
     fn integer_type(&mut self, name: &Ident) -> Checked<Scalar> {

@@ -4,21 +4,20 @@
 //! level. Each level is a temporary for each type that it takes, so an instruction is an ordinary
 //! assignment, and wraps as one.
 
+mod call;
+mod jump;
 mod operator;
 
 use plcbip_components::{Binary, Diagnostic, Name, Span, Type};
 use rustc_hash::FxHashMap;
 
 use self::operator::{Condition, Operator};
-use super::operator::{apply, negation};
+use super::operator::negation;
 use super::{Checked, Checker, fail};
-use crate::binding::{Binding, Value};
+use crate::binding::Value;
 use crate::profile::IlDialect;
-use crate::syntax::{self, Argument, Call, Ident, Instruction, InstructionKind};
+use crate::syntax::{self, Ident, Instruction, InstructionKind};
 use crate::typed::{Expr, ExprKind, Place, Statement, StatementKind};
-
-/// The name by which the calls that IL implies read the current result.
-const CURRENT: &str = "__CURRENT_RESULT";
 
 struct Translation<'c, 'a> {
     checker: &'c mut Checker<'a>,
@@ -299,8 +298,17 @@ impl<'c, 'a> Translation<'c, 'a> {
     fn combine(&mut self, operator: Binary, is_negated: bool, right: Value) -> Checked<()> {
         let left = self.pop(right.span())?;
         let right = self.negated_if(is_negated, right, &left.default_type())?;
-        let result =
-            self.checker.strictly(|checker| checker.binary(operator, left, right, None))?;
+        let is_double =
+            self.checker.conventions.real_literals_are_double && !operator.is_comparison();
+        let result = self.checker.strictly(|checker| {
+            checker.conventions.real_literals_are_double = is_double;
+            let result = checker.binary(operator, left, right, None)?;
+            if result.nominal().is_some() {
+                checker.settle(result).map(Value::from)
+            } else {
+                Ok(result)
+            }
+        })?;
         self.push(result)
     }
 
@@ -328,179 +336,5 @@ impl<'c, 'a> Translation<'c, 'a> {
         let value = self.consume(span)?;
         let holds = self.checker.coerce(value, &Type::Bool)?;
         Ok(if condition == Condition::IfFalse { negation(holds) } else { holds })
-    }
-
-    /// Checks a call in which [`CURRENT`] stands for `value`.
-    fn with_current<T>(
-        &mut self,
-        value: Value,
-        check: impl FnOnce(&mut Checker, syntax::Expr) -> T,
-    ) -> T {
-        let current = Ident::new(CURRENT, value.span());
-        self.checker.with_binding(&current.name, Binding::Value(value), |checker| {
-            check(checker, current.to_expr())
-        })
-    }
-
-    /// A function, whose first argument is the current result.
-    fn function(&mut self, name: &Ident, operands: &[syntax::Expr], span: Span) -> Checked<()> {
-        if crate::parse::is_stack_only(name.name.as_str())
-            && self.dialect == IlDialect::Standard
-            && self.checker.project.find_pou(&name.name).is_none()
-        {
-            return fail(name.span, format!("only the stack dialect has `{}`", name.name));
-        }
-        let first = self.pop(name.span)?;
-        let value = self.with_current(first, |checker, current| {
-            let arguments = [current]
-                .into_iter()
-                .chain(operands.iter().cloned())
-                .map(Argument::Positional)
-                .collect();
-            checker.call_value(&Call { callee: name.to_expr(), arguments }, None, span)
-        });
-        let operators = Operator::names().map(str::to_owned);
-        let is_unknown = |error: &Diagnostic| error.message.starts_with("there is no function");
-        self.push(value.map_err(|error| {
-            if is_unknown(&error) { error.suggest(name.name.as_str(), operators) } else { error }
-        })?)
-    }
-
-    /// `IN timer` and its kin: sets that input to the current result, and calls the block.
-    fn feed(&mut self, input: &Ident, block: &syntax::Expr) -> Checked<()> {
-        let value = self.consume(input.span)?;
-        let call = self.with_current(value, |checker, current| {
-            let arguments = vec![Argument::Input(input.clone(), current)];
-            checker.call_statements(&Call { callee: block.clone(), arguments }, block.span)
-        })?;
-        self.statements.extend(call);
-        Ok(())
-    }
-
-    fn call(&mut self, condition: Condition, callee: &syntax::Expr) -> Checked<()> {
-        let holds = self.condition(condition, callee.span)?;
-        let call = match &*callee.kind {
-            syntax::ExprKind::Call(call) => call.clone(),
-            _ => Call { callee: callee.clone(), arguments: Vec::new() },
-        };
-        let call = self.checker.call_statements(&call, callee.span)?;
-        match condition {
-            Condition::Always => self.statements.extend(call),
-            _ => self.statements.push(Statement::when(holds, call, Vec::new())),
-        }
-        Ok(())
-    }
-
-    /// `TON timer, preset`, which counts cycles and reads no clock.
-    fn stack_timer(&mut self, timer: &syntax::Expr, preset: &syntax::Expr) -> Checked<()> {
-        let span = timer.span;
-        let is_on = self.condition(Condition::IfTrue, span)?;
-        let (pou, instance) = self.checker.instance(timer)?;
-        if !self.checker.project.pou_syntax(pou).name.name.is("TON") {
-            return fail(span, format!("expected TON, found {}", instance.ty));
-        }
-        let mut field = |name: &str| match self.checker.member(
-            Binding::Place(instance.clone()),
-            &Ident::new(name, span),
-            span,
-        )? {
-            Binding::Place(place) => Ok(place),
-            _ => fail(span, format!("this timer has no `{name}`")),
-        };
-        let (input, limit, done, elapsed) = (field("IN")?, field("PT")?, field("Q")?, field("ET")?);
-        let is_early =
-            apply(Binary::Less, elapsed.clone().load(span), limit.clone().load(span), Type::Bool);
-        let later = apply(
-            Binary::Add,
-            elapsed.clone().load(span),
-            Expr::new(ExprKind::Period, Type::TIME, span),
-            Type::TIME,
-        );
-        let set_done = |value| done.clone().assign(Expr::boolean(value, span));
-        let counting = Statement::when(
-            is_early,
-            vec![elapsed.clone().assign(later), set_done(false)],
-            vec![set_done(true)],
-        );
-        let clearing = vec![elapsed.assign(Expr::constant(0, Type::TIME, span)), set_done(false)];
-        let preset = self.checker.expr(preset, &Type::TIME)?;
-        self.statements.extend([
-            input.assign(is_on.clone()),
-            limit.assign(preset),
-            Statement::when(is_on, vec![counting], clearing),
-        ]);
-        Ok(())
-    }
-
-    fn jump(&mut self, condition: Condition, label: &Ident) -> Checked<()> {
-        let holds = self.condition(condition, label.span)?;
-        let before = (self.stack.clone(), self.statements.len());
-        self.meet(label)?;
-        let mut taken = self.statements.split_off(before.1);
-        self.stack = before.0;
-        if taken.is_empty() {
-            self.statements.push(self.checker.labels.jump(holds, label));
-        } else {
-            taken.push(self.checker.labels.jump(Expr::boolean(true, label.span), label));
-            self.statements.push(Statement::when(holds, taken, Vec::new()));
-        }
-        self.falls_through &= condition != Condition::Always;
-        Ok(())
-    }
-
-    fn label(&mut self, name: &Ident) -> Checked<()> {
-        let met = if self.falls_through { self.meet(name) } else { Ok(()) };
-        self.falls_through = true;
-        self.statements.push(self.checker.labels.place(name)?);
-        let levels = self.at_labels.entry(name.name.clone()).or_default().clone();
-        let register = |(level, Level { ty, .. }): (usize, &Level)| {
-            self.register(level, ty).load(name.span).into()
-        };
-        self.stack = levels.iter().enumerate().map(register).collect();
-        met
-    }
-
-    /// Brings the stack into the registers in which all ways to `label` leave it.
-    fn meet(&mut self, label: &Ident) -> Checked<()> {
-        if !self.open.is_empty() {
-            return fail(label.span, "jumps and labels cannot stand inside parentheses");
-        }
-        if !self.errors.is_empty()
-            || (self.dialect == IlDialect::Standard
-                && !operator::reads_result(self.lines, &self.positions, &label.name))
-        {
-            return Ok(());
-        }
-        let level =
-            |value: &Value| Level { ty: value.default_type(), is_open: value.nominal().is_none() };
-        let arriving: Vec<_> = self.stack.iter().map(level).collect();
-        let levels = self.at_labels.entry(label.name.clone()).or_insert_with(|| arriving.clone());
-        if levels.len() != arriving.len() {
-            let message = format!(
-                "the stack holds {} values on this way to `{}`, and {} on another",
-                arriving.len(),
-                label.name,
-                levels.len()
-            );
-            return fail(label.span, message);
-        }
-        for (known, new) in levels.iter_mut().zip(arriving).filter(|(_, new)| !new.is_open) {
-            if known.is_open {
-                *known = new;
-            } else if known.ty != new.ty {
-                return fail(
-                    label.span,
-                    format!(
-                        "the result is {} on this way to `{}`, and {} on another",
-                        new.ty, label.name, known.ty
-                    ),
-                );
-            }
-        }
-        for (position, level) in levels.clone().into_iter().enumerate() {
-            let value = self.checker.coerce(self.stack[position].clone(), &level.ty)?;
-            self.store_in_register(position, value);
-        }
-        Ok(())
     }
 }

@@ -16,8 +16,18 @@ impl Checker<'_> {
     pub(crate) fn global(&mut self, variable: &syntax::Variable) -> Checked<GlobalId> {
         let datum = self.datum(&variable.ty, variable.initial.as_ref())?;
         let (name, is_constant) = (variable.name.name.clone(), variable.is_constant);
-        let global = Global { name, address: address_of(variable, &datum.ty)?, datum, is_constant };
+        let global =
+            Global { name, address: self.address_of(variable, &datum.ty)?, datum, is_constant };
         self.project.add_global(global, variable.name.span)
+    }
+
+    /// Declares one located variable of a POU. That may be unused, so its errors wait for its interface.
+    pub(crate) fn locate(mut self, pou: PouId, name: &Name) {
+        let syntax = self.project.pou_syntax(pou).clone();
+        self.bind_constants(&syntax.variables);
+        if let Some(variable) = syntax.variables.iter().find(|each| each.name.name == *name) {
+            let _ = self.global(variable);
+        }
     }
 
     pub(crate) fn interface(mut self, pou: PouId) -> Checked<Interface> {
@@ -30,7 +40,8 @@ impl Checker<'_> {
         });
         let (mut variables, mut by_name, mut fields) =
             (IndexVec::new(), IndexMap::new(), Vec::new());
-        for declared in result.iter().chain(&syntax.variables) {
+        let implicit = self.implicit_variables(&syntax);
+        for declared in result.iter().chain(&syntax.variables).chain(&implicit) {
             let checked = match by_name.contains_key(&declared.name.name) {
                 true => Err(declared_twice(&declared.name)),
                 false => self.variable(declared, syntax.kind, &mut fields),
@@ -85,8 +96,9 @@ impl Checker<'_> {
         fields: &mut Vec<(Name, Datum)>,
     ) -> Checked<Variable> {
         let datum = self.datum(&declared.ty, declared.initial.as_ref())?;
-        let address = address_of(declared, &datum.ty)?;
-        if declared.edge.is_some() && (datum.ty != Type::Bool || kind == PouKind::Function) {
+        let address = self.address_of(declared, &datum.ty)?;
+        let is_block_input = declared.section == Section::Input && kind != PouKind::Function;
+        if declared.edge.is_some() && (datum.ty != Type::Bool || !is_block_input) {
             return fail(declared.ty.span, "only a BOOL input of a block can detect an edge");
         }
         let is_located = address.as_ref().is_some_and(|address| !address.position.is_empty());
@@ -95,6 +107,7 @@ impl Checker<'_> {
                 Storage::Global(self.external(declared, &datum.ty)?)
             }
             Section::InOut => Storage::Reference,
+            Section::Static => Storage::Global(self.global(declared)?),
             _ if is_located || declared.is_constant => Storage::Global(self.global(declared)?),
             Section::Temporary => Storage::Call,
             _ if kind == PouKind::Function => Storage::Call,
@@ -108,11 +121,21 @@ impl Checker<'_> {
             span: declared.name.span,
             section: declared.section,
             is_constant: declared.is_constant,
-            edge: declared.edge,
+
             datum,
             storage,
             address,
         })
+    }
+
+    fn address_of(&mut self, variable: &syntax::Variable, ty: &Type) -> Checked<Option<Address>> {
+        let Some(text) = &variable.address else { return Ok(None) };
+        let address = self.address(text)?;
+        let is_bit = address.ty() == Type::Bool;
+        if !address.position.is_empty() && is_bit && *ty != Type::Bool {
+            return fail(text.span, format!("{address} is one bit, and cannot hold {ty}"));
+        }
+        Ok(Some(address))
     }
 
     fn external(&mut self, declared: &syntax::Variable, ty: &Type) -> Checked<GlobalId> {
@@ -131,14 +154,4 @@ impl Checker<'_> {
         }
         Ok(id)
     }
-}
-
-fn address_of(variable: &syntax::Variable, ty: &Type) -> Checked<Option<Address>> {
-    let Some(text) = &variable.address else { return Ok(None) };
-    let address = super::path::address(text)?;
-    let is_bit = address.ty() == Type::Bool;
-    if !address.position.is_empty() && is_bit && *ty != Type::Bool {
-        return fail(text.span, format!("{address} is one bit, and cannot hold {ty}"));
-    }
-    Ok(Some(address))
 }

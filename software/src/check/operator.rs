@@ -22,6 +22,10 @@ impl Checker<'_> {
         if let Some(folded) = fold_numbers(operator, &left, &right, span) {
             return Ok(folded);
         }
+        if let (Some(Type::String(_)), Some(Type::String(_))) = (left.nominal(), right.nominal()) {
+            let (left, right) = (self.settle(left)?, self.settle(right)?);
+            return self.compare_strings(operator, left, right).map(Value::from);
+        }
         let is_time = |value: &Value| matches!(value.nominal(), Some(Type::Time(_)));
         let is_ordering = operator.is_comparison() || matches!(operator, Binary::Min | Binary::Max);
         if !is_ordering && (is_time(&left) || is_time(&right)) {
@@ -31,7 +35,12 @@ impl Checker<'_> {
         let common = common_type(&operands, hint.filter(|_| !operator.is_comparison()), span)?;
         let nominal = operand_type(operator, common, span)?;
         let is_bitwise = matches!(operator, Binary::And | Binary::Or | Binary::Xor);
-        let working = if is_bitwise { nominal.clone() } else { self.working_type(&nominal) };
+        let is_double = operator == Binary::Power || operands.iter().any(is_double);
+        let working = match nominal {
+            Type::Real(_) if is_double && self.conventions.real_literals_are_double => Type::LREAL,
+            _ if is_bitwise => nominal.clone(),
+            _ => self.working_type(&nominal),
+        };
         let [left, right] = operands.map(|operand| self.coerce(operand, &working));
         let (left, right) = (left?, right?);
         Ok(match operator {
@@ -85,7 +94,10 @@ impl Checker<'_> {
             Value::Integer(number, _) => Ok(Value::Integer(-number, span)),
             Value::Real(number, _) => Ok(Value::Real(-number, span)),
             Value::Typed { expr, nominal } if is_number(&nominal) || is_duration(&nominal) => {
-                let operand = self.convert_implicitly(expr, &self.working_type(&nominal));
+                let operand = match nominal {
+                    Type::Real(_) => expr,
+                    _ => self.convert_implicitly(expr, &self.working_type(&nominal)),
+                };
                 Ok(Value::Typed { expr: apply_unary(Unary::Negate, operand, span), nominal })
             }
             other => fail(span, format!("{} has no negative", other.describe())),
@@ -101,6 +113,15 @@ impl Checker<'_> {
         let ty = common_type(std::slice::from_ref(&operand), hint, span)?;
         let ty = operand_type(Binary::Xor, ty, span)?;
         Ok(apply_unary(Unary::Not, self.coerce(operand, &ty)?, span).into())
+    }
+}
+
+/// Whether C would have the value as a `double`.
+fn is_double(value: &Value) -> bool {
+    match value {
+        Value::Integer(..) => false,
+        Value::Real(..) => true,
+        Value::Typed { expr, .. } => expr.ty == Type::LREAL,
     }
 }
 

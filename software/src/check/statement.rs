@@ -1,14 +1,16 @@
 //! The statements of Structured Text.
 
 use indexmap::IndexMap;
-use plcbip_components::{Binary, Diagnostic, Name, Span, Type};
+use plcbip_components::expression::balanced;
+use plcbip_components::{Binary, Diagnostic, Name, Span, Type, Unary};
 
+use super::call::after;
 use super::operator::{apply, apply_unary, negation, select};
 use super::{Checked, Checker, fail};
 use crate::binding::{Binding, Value};
 use crate::project::declared_twice;
 use crate::syntax::{self, CaseArm, ExprKind, ForLoop, Ident, StatementKind as Syntax};
-use crate::typed::{Code, Expr, LabelId, Loop, Statement, StatementKind};
+use crate::typed::{self, Code, Expr, LabelId, Loop, Root, Statement, StatementKind};
 
 /// The labels of one body or action.
 #[derive(Default)]
@@ -49,8 +51,9 @@ impl Labels {
 
 impl Checker<'_> {
     pub(crate) fn pou_code(mut self) -> Code {
-        let Some((pou, _)) = self.pou else { return Code::default() };
+        let Some((pou, interface)) = self.pou.clone() else { return Code::default() };
         let syntax = self.project.pou_syntax(pou).clone();
+        let mut statements = self.prologue(&syntax, &interface);
         let mut actions = Vec::new();
         for action in &syntax.actions {
             self.action = Some(actions.len());
@@ -58,7 +61,7 @@ impl Checker<'_> {
             self.close_labels();
         }
         self.action = None;
-        let statements = self.statements(&syntax.body);
+        statements.extend(self.statements(&syntax.body));
         Code { actions, ..self.into_code(statements) }
     }
 
@@ -176,19 +179,15 @@ impl Checker<'_> {
         let value = value(self, &Type::Bool)?;
         let (mut first, ty) = (Vec::new(), old.ty.clone());
         let is_set = self.repeatable(self.coerce(value, &Type::Bool)?, &mut first);
-        let others = apply(
-            Binary::And,
-            old,
-            apply_unary(plcbip_components::Unary::Not, mask.clone(), target.span),
-            ty.clone(),
-        );
+        let others =
+            apply(Binary::And, old, apply_unary(Unary::Not, mask.clone(), target.span), ty.clone());
         let new = apply(
             Binary::Or,
             others,
             select(is_set, mask, Expr::constant(0, ty.clone(), target.span)),
             ty,
         );
-        let new = self.coerce(super::call::after(first, new).into(), &place.ty)?;
+        let new = self.coerce(after(first, new).into(), &place.ty)?;
         Ok(place.assign(new))
     }
 
@@ -202,7 +201,12 @@ impl Checker<'_> {
         let value = self.value(selector, None)?;
         let nominal = value.default_type();
         let selector = self.whole_number(value)?;
-        let is_plain = matches!(&*selector.kind, crate::typed::ExprKind::Load(place) if place.steps.is_empty() && matches!(place.root, crate::typed::Root::Local(_)));
+        let is_plain = match &*selector.kind {
+            typed::ExprKind::Load(place) => {
+                place.steps.is_empty() && matches!(place.root, Root::Local(_))
+            }
+            _ => false,
+        };
         let selector = if is_plain { selector } else { self.kept(selector, into) };
         let mut branches = Vec::new();
         for arm in arms {
@@ -211,9 +215,7 @@ impl Checker<'_> {
                 let test = self.case_label(&selector, &nominal, low, high.as_ref());
                 tests.extend(self.keep(test));
             }
-            let any = plcbip_components::expression::balanced(tests, |a, b| {
-                apply(Binary::Or, a, b, Type::Bool)
-            });
+            let any = balanced(tests, |a, b| apply(Binary::Or, a, b, Type::Bool));
             let body = self.statements(&arm.body);
             branches.extend(any.map(|condition| (condition, body)));
         }
@@ -258,19 +260,35 @@ impl Checker<'_> {
             Some(step) => self.value(step, Some(&counter.ty))?,
             None => Value::Integer(1, header.counter.span),
         };
-        let mut test = |operator, left: &Value, right: &Value| {
-            let holds = self.binary(operator, left.clone(), right.clone(), None)?;
-            self.settle(holds)
+        let next = self.binary(Binary::Add, current.clone(), step.clone(), None)?;
+        let advance = counter.clone().assign(self.coerce(next.clone(), &counter.ty)?);
+        if !self.conventions.for_stops_on_last_value {
+            return Ok(looping(self.is_not_past(current, &end, &step)?, body, vec![advance]));
+        }
+        let goes_on = match header.step {
+            Some(_) => self.is_not_past(next, &end, &step)?,
+            None => self.holds(Binary::Less, current, end)?,
         };
-        let descends = test(Binary::Less, &step, &Value::Integer(0, step.span()))?;
-        let is_inside = select(
+        let span = header.counter.span;
+        let exit = Statement { kind: StatementKind::Exit, span };
+        let step = vec![Statement::when(goes_on.clone(), vec![advance], vec![exit])];
+        let passes = Statement { kind: looping(Expr::boolean(true, span), body, step), span };
+        Ok(Statement::when(goes_on, vec![passes], Vec::new()).kind)
+    }
+
+    /// Whether `value` has not gone beyond `end` in the direction of `step`.
+    fn is_not_past(&mut self, value: Value, end: &Value, step: &Value) -> Checked<Expr> {
+        let descends = self.holds(Binary::Less, step.clone(), Value::Integer(0, step.span()))?;
+        Ok(select(
             negation(descends),
-            test(Binary::LessOrEqual, &current, &end)?,
-            test(Binary::GreaterOrEqual, &current, &end)?,
-        );
-        let next = self.binary(Binary::Add, current, step, None)?;
-        let next = self.coerce(next, &counter.ty)?;
-        Ok(looping(is_inside, body, vec![counter.assign(next)]))
+            self.holds(Binary::LessOrEqual, value.clone(), end.clone())?,
+            self.holds(Binary::GreaterOrEqual, value, end.clone())?,
+        ))
+    }
+
+    fn holds(&mut self, comparison: Binary, left: Value, right: Value) -> Checked<Expr> {
+        let holds = self.binary(comparison, left, right, None)?;
+        self.settle(holds)
     }
 }
 

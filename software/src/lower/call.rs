@@ -3,13 +3,15 @@
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use plcbip_components::{self as flat, Diagnostic, Name, Span, Type};
+use plcbip_components::{self as flat, Diagnostic, Name, Operation, Span, Type};
 
 use super::storage::Source;
 use super::{CallStorage, Frame, Lowering, NODE_LIMIT};
 use crate::check::Checked;
 use crate::graph::{Callee, Node};
-use crate::typed::{Call, Code, Instance, Interface, LocalId, Place, Root, Routine, Step, Storage};
+use crate::typed::{
+    Call, Code, Instance, Interface, LocalId, Place, Root, Routine, Step, Storage, Variable,
+};
 
 /// How deep calls may nest.
 const DEPTH_LIMIT: usize = 200;
@@ -28,11 +30,12 @@ impl Lowering<'_> {
         let (interface, code) = (self.project.interface(pou, span)?, self.project.code(pou, span)?);
         self.check_limits(call.routine, span)?;
         let storage = self.call_storage(call.routine, &interface, &code);
-        let locals = match &call.instance {
+        let mut locals = match &call.instance {
             Instance::Own => self.frame.locals.clone(),
             _ => self.bind(call, &interface, &storage, span),
         };
         self.pass_inputs(call, &interface, &locals, span);
+        let copied = self.copy_in(call, &storage, &mut locals, span);
         self.nodes.push(Node::Enter(self.callee(call, &interface, span)));
         let frame = Frame {
             pou: Some(interface),
@@ -46,11 +49,33 @@ impl Lowering<'_> {
         self.active.pop();
         let finished = std::mem::replace(&mut self.frame, caller);
         self.nodes.push(Node::Leave);
+        copied.into_iter().for_each(|back| self.operation(back, span));
         for output in &call.outputs {
             self.frame.callee = finished.locals.clone();
             self.statements(std::slice::from_ref(output));
         }
         Ok(())
+    }
+
+    /// Gives the callee copies of the VAR_IN_OUTs that have storage of their own, and returns what
+    /// writes them back. The platform's own call passes a variable that others must see.
+    fn copy_in(
+        &mut self,
+        call: &Call,
+        storage: &CallStorage,
+        locals: &mut IndexVec<LocalId, flat::Place>,
+        span: Span,
+    ) -> Vec<Operation> {
+        let mut back = Vec::new();
+        for (id, place) in &call.references {
+            let Some(&slot) = storage.locals.get(id).filter(|_| self.frame.pou.is_some()) else {
+                continue;
+            };
+            let original = std::mem::replace(&mut locals[*id], slot.into());
+            self.operation(transfer(slot.into(), original.clone(), &place.ty), span);
+            back.push(transfer(original, slot.into(), &place.ty));
+        }
+        back
     }
 
     fn check_limits(&self, routine: Routine, span: Span) -> Checked<()> {
@@ -83,10 +108,13 @@ impl Lowering<'_> {
         if let Some(known) = self.call_storage.get(&routine.pou) {
             return known.clone();
         }
-        let transient = interface
-            .variables
-            .iter_enumerated()
-            .filter(|(_, variable)| variable.storage == Storage::Call);
+        let copies = self.project.conventions.in_outs_are_copied
+            && !self.project.pous[routine.pou].is_standard;
+        let transient =
+            interface.variables.iter_enumerated().filter(|(_, variable)| match variable.storage {
+                Storage::Reference => copies && !has_clock(&variable.datum.ty),
+                other => other == Storage::Call,
+            });
         let locals = transient
             .map(|(id, variable)| {
                 (id, self.scratch(interface.name.join(&variable.name).as_str(), &variable.datum.ty))
@@ -119,7 +147,7 @@ impl Lowering<'_> {
         let Type::Record(record) = &interface.instance.ty else {
             unreachable!("an instance is a record")
         };
-        let place_of = |(id, variable): (LocalId, &crate::typed::Variable)| match variable.storage {
+        let place_of = |(id, variable): (LocalId, &Variable)| match variable.storage {
             Storage::Field(position) => instance.clone().offset(record.fields[position].offset),
             Storage::Call => storage.locals[&id].into(),
             Storage::Global(global) => self.global(global).into(),
@@ -188,5 +216,21 @@ impl Lowering<'_> {
             Step::Field { name, .. } => path.join(name),
             Step::Index { .. } => path,
         })
+    }
+}
+
+fn transfer(to: flat::Place, from: flat::Place, ty: &Type) -> Operation {
+    match ty.scalar() {
+        Some(_) => Operation::Assign(to, flat::Expr::Load(from)),
+        None => Operation::Copy { to, from, size: ty.size() },
+    }
+}
+
+/// A clock can only be restarted and read, so what holds one is never copied.
+fn has_clock(ty: &Type) -> bool {
+    match ty {
+        Type::Array(array) => has_clock(&array.element),
+        Type::Record(record) => record.fields.iter().any(|field| has_clock(&field.ty)),
+        other => matches!(other, Type::Clock(_)),
     }
 }

@@ -6,6 +6,7 @@ use plcbip_components::{
 use plcbip_connectors::{Choice, Meaning};
 
 use super::Lowering;
+use crate::check::Checked;
 use crate::operations;
 use crate::typed::{Expr, ExprKind};
 
@@ -194,7 +195,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn remembered(&mut self, expr: &Expr) -> crate::Checked<flat::Expr> {
+    fn remembered(&mut self, expr: &Expr) -> Checked<flat::Expr> {
         let (value, duration) = match &*expr.kind {
             ExprKind::Held(condition, duration) => {
                 (self.pure(condition)?, Some(self.pure(duration)?))

@@ -1,10 +1,27 @@
 //! `CONFIGURATION`: resources, tasks and program instances.
 
-use plcbip_components::Diagnostic;
+use plcbip_components::{Diagnostic, Name};
 
 use super::token::Kind;
 use super::{Parsed, Parser};
 use crate::syntax::{Argument, Configuration, Ident, ProgramInstance, Task, Variable};
+
+/// The resource that is being read, and the names that those before it have taken.
+#[derive(Default)]
+struct Resource {
+    name: Name,
+    earlier_tasks: Vec<Name>,
+    earlier_programs: Vec<Name>,
+}
+
+impl Resource {
+    /// Names are local to a resource, so one that is taken gets this one's in front.
+    fn qualify(&self, ident: &mut Ident, taken: &[Name]) {
+        if taken.contains(&ident.name) {
+            ident.name = format!("{}_{}", self.name, ident.name).into();
+        }
+    }
+}
 
 impl Parser<'_> {
     /// What follows the name. All resources share one processor and one set of globals.
@@ -15,6 +32,7 @@ impl Parser<'_> {
     ) -> Configuration {
         let mut configuration =
             Configuration { name, tasks: Vec::new(), programs: Vec::new(), errors: Vec::new() };
+        let mut resource = Resource::default();
         while !self.eat("END_CONFIGURATION") {
             if self.kind() == Kind::End {
                 self.errors.push(self.expected("`END_CONFIGURATION`"));
@@ -22,7 +40,7 @@ impl Parser<'_> {
             }
             if self.at_section() {
                 globals.extend(self.section());
-            } else if let Err(error) = self.configuration_line(&mut configuration) {
+            } else if let Err(error) = self.configuration_line(&mut configuration, &mut resource) {
                 self.errors.push(error);
                 self.skip_until(|parser| parser.at_any(&[";", "END_CONFIGURATION"]));
             }
@@ -31,15 +49,39 @@ impl Parser<'_> {
         configuration
     }
 
-    fn configuration_line(&mut self, configuration: &mut Configuration) -> Parsed<()> {
+    fn configuration_line(
+        &mut self,
+        configuration: &mut Configuration,
+        resource: &mut Resource,
+    ) -> Parsed<()> {
         if self.eat("RESOURCE") {
-            self.ident()?;
+            *resource = Resource {
+                name: self.ident()?.name,
+                earlier_tasks: configuration
+                    .tasks
+                    .iter()
+                    .map(|task| task.name.name.clone())
+                    .collect(),
+                earlier_programs: configuration
+                    .programs
+                    .iter()
+                    .map(|each| each.name.name.clone())
+                    .collect(),
+            };
             self.expect("ON")?;
             self.ident()?;
         } else if self.eat("TASK") {
-            configuration.tasks.push(self.task()?);
+            let mut task = self.task()?;
+            resource.qualify(&mut task.name, &resource.earlier_tasks);
+            configuration.tasks.push(task);
         } else if self.eat("PROGRAM") {
-            configuration.programs.push(self.program_instance()?);
+            let mut program = self.program_instance()?;
+            resource.qualify(&mut program.name, &resource.earlier_programs);
+            program
+                .task
+                .iter_mut()
+                .for_each(|task| resource.qualify(task, &resource.earlier_tasks));
+            configuration.programs.push(program);
         } else if !self.eat("END_RESOURCE") && !self.eat(";") {
             return Err(self.expected("`RESOURCE`, `TASK` or `PROGRAM`"));
         }

@@ -1,6 +1,6 @@
 //! Types, variables and initial values.
 
-use plcbip_components::Diagnostic;
+use plcbip_components::{Diagnostic, Type};
 
 use super::token::Kind;
 use super::{Parsed, Parser};
@@ -8,22 +8,23 @@ use crate::syntax::{
     Edge, Expr, Ident, Initializer, Section, TypeDeclaration, TypeKind, TypeSpec, Variable,
 };
 
-const SECTIONS: [(&str, Section); 7] = [
+const SECTIONS: [(&str, Section); 8] = [
     ("VAR", Section::Local),
     ("VAR_INPUT", Section::Input),
     ("VAR_OUTPUT", Section::Output),
     ("VAR_IN_OUT", Section::InOut),
     ("VAR_TEMP", Section::Temporary),
+    ("VAR_STAT", Section::Static),
     ("VAR_EXTERNAL", Section::External),
     ("VAR_GLOBAL", Section::Global),
 ];
 
-const FOREIGN_SECTIONS: [&str; 4] = ["VAR_STAT", "VAR_INST", "VAR_CONFIG", "VAR_ACCESS"];
+const FOREIGN_SECTIONS: [&str; 3] = ["VAR_INST", "VAR_CONFIG", "VAR_ACCESS"];
 
 /// A model has no power failure, so only `CONSTANT` changes anything.
 const QUALIFIERS: [&str; 4] = ["CONSTANT", "RETAIN", "NON_RETAIN", "PERSISTENT"];
 
-const UNSUPPORTED_TYPES: [(&str, &str); 8] = [
+const UNSUPPORTED_TYPES: [(&str, &str); 13] = [
     ("POINTER", "pointers"),
     ("PVOID", "pointers"),
     ("REFERENCE", "references"),
@@ -32,6 +33,11 @@ const UNSUPPORTED_TYPES: [(&str, &str); 8] = [
     ("UNION", "unions"),
     ("ANY", "generic types"),
     ("ANY_NUM", "generic types"),
+    ("ANY_INT", "generic types"),
+    ("ANY_REAL", "generic types"),
+    ("ANY_BIT", "generic types"),
+    ("ANY_STRING", "generic types"),
+    ("ANY_DATE", "generic types"),
 ];
 
 impl Parser<'_> {
@@ -199,8 +205,7 @@ impl Parser<'_> {
         }
         if self.at("(") {
             let values = self.enumerators()?;
-            let has_base = self.kind() == Kind::Word
-                && plcbip_components::Type::elementary(self.text()).is_some();
+            let has_base = self.kind() == Kind::Word && Type::elementary(self.text()).is_some();
             return Ok(TypeKind::Enumeration {
                 base: has_base.then(|| self.take_as_ident()),
                 values,
@@ -222,7 +227,11 @@ impl Parser<'_> {
             return Ok(TypeKind::Enumeration { base: Some(name), values: self.enumerators()? });
         }
         self.advance();
-        let bounds = self.bounds()?;
+        let refusal = self.unsupported("arguments of a block's `FB_init` method");
+        let bounds = self.bounds().map_err(|error| match Type::elementary(name.name.as_str()) {
+            None if self.at_any(&[")", ","]) => refusal,
+            _ => error,
+        })?;
         self.expect(")")?;
         Ok(TypeKind::Subrange(name, bounds))
     }

@@ -51,12 +51,31 @@ pub enum Flaw {
     OpenPragma,
     ConditionalPragma,
     EmbeddedCode,
+    Attribute,
 }
+
+/// The attributes of CODESYS and TwinCAT that call code or write variables.
+const ACTIVE_ATTRIBUTES: [&str; 11] = [
+    "call_after_",
+    "call_before_",
+    "call_on_",
+    "initialize_on_call",
+    "init_namespace",
+    "instance-path",
+    "is_connected",
+    "implicit-parameter",
+    "external",
+    "tccallafteroutputupdate",
+    "tcinitsymbol",
+];
 
 impl Flaw {
     pub fn message(self, text: &str) -> String {
         let fixed = match self {
             Flaw::Character => return format!("unexpected character `{}`", text.escape_debug()),
+            Flaw::Attribute => {
+                return format!("`{text}` changes what the code does, and is not supported");
+            }
             Flaw::OpenComment => "this comment is never closed (comments nest)",
             Flaw::OpenString => "this string is not closed on its line",
             Flaw::OpenPragma => "this pragma is never closed",
@@ -187,8 +206,14 @@ fn pragma(lexer: &mut Lexer<Kind>) -> FilterResult<(), Flaw> {
     let is_code = close == "}}" || first_word.starts_with("__") || content.contains([';', '#']);
     match first_word.to_ascii_uppercase().as_str() {
         "IF" | "ELSIF" | "ELSE" | "END_IF" => FilterResult::Error(Flaw::ConditionalPragma),
+        "ATTRIBUTE" if is_active(content) => FilterResult::Error(Flaw::Attribute),
         "ATTRIBUTE" | "REGION" | "WARNING" | "INFO" | "TEXT" => FilterResult::Skip,
         _ if is_code => FilterResult::Error(Flaw::EmbeddedCode),
         _ => FilterResult::Skip,
     }
+}
+
+fn is_active(attribute: &str) -> bool {
+    let name = attribute.split('\'').nth(1).unwrap_or_default().to_ascii_lowercase();
+    ACTIVE_ATTRIBUTES.iter().any(|start| name.starts_with(start))
 }

@@ -1,13 +1,14 @@
 //! The items of a source file: POUs, types, globals and configurations, in any order.
 
-use super::token::Kind;
+use super::token::{Flaw, Kind};
 use super::{Parsed, Parser, is_stack_only};
 use crate::syntax::{
     Ident, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind, TypeKind,
     TypeSpec, Unit,
 };
 
-const POU_KINDS: [(&str, &str, PouKind); 3] = [
+const POU_KINDS: [(&str, &str, PouKind); 4] = [
+    ("FUNCTIONBLOCK", "END_FUNCTION_BLOCK", PouKind::FunctionBlock),
     ("PROGRAM", "END_PROGRAM", PouKind::Program),
     ("FUNCTION_BLOCK", "END_FUNCTION_BLOCK", PouKind::FunctionBlock),
     ("FUNCTION", "END_FUNCTION", PouKind::Function),
@@ -34,6 +35,11 @@ impl Parser<'_> {
     }
 
     fn item(&mut self, unit: &mut Unit) -> Parsed<()> {
+        // A pragma that is refused counts against the POU that it stands before.
+        while let Kind::Invalid(Flaw::Attribute | Flaw::ConditionalPragma) = self.kind() {
+            self.errors.push(self.expected("an item"));
+            self.advance();
+        }
         if let Some(&(_, closer, kind)) = POU_KINDS.iter().find(|(word, ..)| self.eat(word)) {
             while self.at_any(&MODIFIERS)
                 && self.ahead(1).kind == Kind::Word
