@@ -1,6 +1,7 @@
 //! Tests that run the program as a user does. They are one binary, so that they link once.
 
 mod bad_input;
+mod configuration;
 mod connectors;
 mod devices;
 mod drawings;
@@ -8,6 +9,8 @@ mod environment;
 mod examples;
 mod folder;
 mod instruction_list;
+mod library;
 mod platform;
 mod properties;
+mod structured_text;
 mod workbench;
