@@ -157,3 +157,14 @@ fn a_block_with_an_attribute_that_runs_code_is_refused_where_it_is_used() {
     let answer = with_library(&program("e : Early;", "e();")).run(&[]);
     answer.assert_errors(&[("library.st:4:", "changes what the code does")]);
 }
+
+#[test]
+fn methods_are_named_as_such_where_they_are_declared_and_called() {
+    let block = "FUNCTION_BLOCK Valve\nMETHOD Open END_METHOD\nEND_FUNCTION_BLOCK\n";
+    let source = block.to_owned() + &program("v : Valve; w : Valve(3);", "v.Open();");
+    Folder::program(&source, "", "").answer(&["validate", "main.st"]).assert_errors(&[
+        ("main.st:2:", "methods and properties"),
+        ("main.st:5:", "FB_init"),
+        ("main.st:6:", "methods are not supported"),
+    ]);
+}

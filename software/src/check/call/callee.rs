@@ -26,15 +26,19 @@ impl Checker<'_> {
                     return self.callee_named(&name);
                 }
             }
-ExprKind::Member(whole, name) if let Ok((pou, place)) = self.instance(whole) => {
-let interface = self.project.interface(pou, whole.span)?;
-if let Some(action) = interface.actions.iter().position(|known| *known == name.name) {
-return Ok(Callee::Pou(Routine { pou, action: Some(action) }, Instance::At(place)));
-}
-if let Some(error) = self.method_call(pou, name) {
-return Err(error);
-}
-}
+            ExprKind::Member(whole, name) if let Ok((pou, place)) = self.instance(whole) => {
+                let interface = self.project.interface(pou, whole.span)?;
+                if let Some(action) = interface.actions.iter().position(|known| *known == name.name)
+                {
+                    return Ok(Callee::Pou(
+                        Routine { pou, action: Some(action) },
+                        Instance::At(place),
+                    ));
+                }
+                if let Some(error) = self.method_call(pou, name) {
+                    return Err(error);
+                }
+            }
             _ => {}
         }
         let (pou, place) = self.instance(path)?;
@@ -88,11 +92,17 @@ return Err(error);
 
     /// The error for a call that may well be of a method, because `pou` has or inherits some.
     fn method_call(&self, pou: PouId, name: &Ident) -> Option<Diagnostic> {
-        let tells_of_methods = |error: &Diagnostic| ["methods", "inheritance"].iter().any(|word| error.message.starts_with(word));
+        let tells_of_methods = |error: &Diagnostic| {
+            ["methods", "inheritance"].iter().any(|word| error.message.starts_with(word))
+        };
         let syntax = self.project.pou_syntax(pou);
         let is_variable = syntax.variables.iter().any(|each| each.name.name == name.name);
-        let message = format!("methods are not supported, and `{}` is nothing else that can be called", name.name);
-        (!is_variable && syntax.errors.iter().any(tells_of_methods)).then(|| Diagnostic::error(name.span, message))
+        let message = format!(
+            "methods are not supported, and `{}` is nothing else that can be called",
+            name.name
+        );
+        (!is_variable && syntax.errors.iter().any(tells_of_methods))
+            .then(|| Diagnostic::error(name.span, message))
     }
 
     fn unknown_function(&self, name: &Ident) -> Diagnostic {
