@@ -1,8 +1,10 @@
 //! The commands, and the exit code that each verdict gives.
 
 mod console;
+mod export;
 mod flags;
 mod graph;
+mod init;
 mod plot;
 mod progress;
 mod run;
@@ -37,6 +39,10 @@ enum Command {
     Plot(plot::Plot),
     /// Draw the architecture of a scenario, or the automaton of one component
     Graph(graph::Graph),
+    /// Write the model for other tools
+    Export(export::Export),
+    /// Write a first scenario, with the inputs found in the sources
+    Init(init::Init),
 }
 
 pub fn main() -> ExitCode {
@@ -50,6 +56,8 @@ pub fn main() -> ExitCode {
         Command::Validate(validate) => ("validate", validate.execute(&console)),
         Command::Plot(plot) => ("plot", plot.execute()),
         Command::Graph(graph) => ("graph", graph.execute(&mut console)),
+        Command::Export(export) => ("export", export.execute(&mut console)),
+        Command::Init(init) => ("init", init.execute(&console)),
     };
     conclude(&console, name, result)
 }

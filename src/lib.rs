@@ -24,6 +24,8 @@
 mod diagram;
 mod discovery;
 mod error;
+mod export;
+mod init;
 mod load;
 mod model;
 mod output;
@@ -38,6 +40,8 @@ mod yaml;
 pub use diagram::Diagram;
 pub use discovery::find_scenarios;
 pub use error::{Error, Message};
+pub use export::ExportFormat;
+pub use init::init;
 pub use plot::plot_trace;
 pub use results::{
     Event, PropertyReport, Report, SignalValue, SourceLine, Stop, StopCause, Verdict,

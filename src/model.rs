@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use plcbip_components::{Diagnostic, Name, Signal, Sources, Time};
 use plcbip_connectors::System;
+use plcbip_software::export::Outline;
 use plcbip_software::profile::Granularity;
 use plcbip_software::{Namespace, Project};
 
@@ -13,6 +14,9 @@ pub struct Settings {
     /// Names of constants, each with the text of its new value.
     pub constants: Vec<(String, String)>,
     pub granularity: Option<Granularity>,
+    /// Where a source is loaded in place of a scenario: the others, and the program to run.
+    pub further_sources: Vec<PathBuf>,
+    pub main: Option<String>,
 }
 
 pub struct Model {
@@ -28,6 +32,8 @@ pub struct Model {
     pub plot: Vec<Signal>,
     /// The inputs that the scenario does not set.
     pub unlisted_inputs: Vec<Name>,
+    /// `None` without software.
+    pub(crate) outline: Option<Outline>,
     pub(crate) project: Project,
     pub(crate) scope: Namespace,
 }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::sync::{PoisonError, RwLock, RwLockReadGuard};
+use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
 use plcbip_components::{Layer, Severity, Signal};
 use plcbip_connectors::System;
@@ -19,7 +19,7 @@ use crate::{Error, Message, load};
 pub struct Scenario {
     path: PathBuf,
     name: String,
-    /// Only resolving the names of signals writes to it, and that changes no behaviour.
+    /// Only resolving the names of signals and exporting write to it, and that changes no behaviour.
     model: Deep<RwLock<Model>>,
 }
 
@@ -108,8 +108,13 @@ impl Scenario {
         self.model.read().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// For checking further names and code, which changes no behaviour.
+    pub(crate) fn model_mut(&self) -> RwLockWriteGuard<'_, Model> {
+        self.model.write().unwrap_or_else(PoisonError::into_inner)
+    }
+
     pub(crate) fn signals(&self, names: &[String]) -> Result<Vec<Signal>, Error> {
-        let mut model = self.model.write().unwrap_or_else(PoisonError::into_inner);
+        let mut model = self.model_mut();
         model.signals(names).map_err(|errors| Error::diagnosed(&model.sources, &errors))
     }
 }

@@ -22,6 +22,7 @@ pub struct Deployment {
     pub is_configured: bool,
     /// Runs at the start of every scan, before any task.
     pub prologue: Code,
+    pub(crate) configuration: Option<syntax::Configuration>,
 }
 
 #[derive(Debug)]
@@ -215,6 +216,7 @@ impl Project {
             name: task.programs[0].type_name.clone(),
             tasks: vec![task],
             is_configured: false,
+            configuration: None,
             prologue: Code::default(),
         })
     }

@@ -16,6 +16,7 @@ mod chart;
 pub mod check;
 pub mod deployment;
 pub mod drawing;
+pub mod export;
 pub mod graph;
 mod library;
 pub mod lower;

@@ -332,6 +332,19 @@ impl Project {
         self.types.keys().chain(self.pous.iter().map(|entry| &entry.syntax.name.name))
     }
 
+    /// The declared globals that have no error, each with the type and value that it declares.
+    pub(crate) fn sound_globals(&mut self) -> Vec<(Name, GlobalId, Datum)> {
+        let declared: Vec<_> =
+            self.declared_globals.values().map(|entry| entry.0.clone()).collect();
+        let check = |variable: Arc<syntax::Variable>| {
+            let id = self.global(&variable.name)?.ok()?;
+            let datum =
+                Checker::of_declarations(self).datum(&variable.ty, variable.initial.as_ref());
+            Some((variable.name.name.clone(), id, datum.ok()?))
+        };
+        declared.into_iter().filter_map(check).collect()
+    }
+
     /// Checks the globals that have an address, since a model's inputs are among them.
     pub(crate) fn check_located_globals(&mut self) {
         let located =

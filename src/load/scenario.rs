@@ -4,6 +4,8 @@ use std::path::Path;
 
 use plcbip_components::{Diagnostic, Diagnostics, Excerpt, Severity, Sources, Span, Timebase};
 use plcbip_connectors::{Claim, System, Timing};
+use plcbip_software::export::Outline;
+use plcbip_software::syntax::Ident;
 use plcbip_software::{Binding, Namespace, Project, parse};
 
 use super::compound::Plant;
@@ -52,10 +54,10 @@ pub(super) fn load(path: &Path, settings: &Settings, unused: Unused) -> Result<M
             .map(|node| SoftwareSection::read(node, folder_of(path), &mut diagnostics));
         (root, section)
     } else {
-        (
-            Node { kind: Kind::Empty, span: Span::NOWHERE },
-            Some(SoftwareSection::of_paths(&[path.to_owned()])),
-        )
+        let paths = [&[path.to_owned()], &settings.further_sources[..]].concat();
+        let mut section = SoftwareSection::of_paths(&paths);
+        section.main = settings.main.as_deref().map(|name| Ident::new(name, Span::NOWHERE));
+        (Node { kind: Kind::Empty, span: Span::NOWHERE }, Some(section))
     };
     reader::check_keys(&root, &KEYS, &mut diagnostics);
     let unit = section.as_ref().map_or(Some(Default::default()), |section| {
@@ -127,6 +129,9 @@ impl Loader {
             components,
             software.as_ref().map(|(_, software)| software.namespace()).unwrap_or_default(),
         );
+        let outline = software.as_ref().map(|(_, software)| {
+            Outline::new(&software.deployment, &software.handlers, timing.cycle)
+        });
         let lowered = software.map(|(section, software)| {
             self.lower_software(
                 software,
@@ -174,6 +179,7 @@ impl Loader {
             run,
             plot,
             unlisted_inputs,
+            outline,
             project,
             scope,
         })

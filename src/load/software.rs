@@ -30,7 +30,7 @@ const EXTENSIONS: [&str; 11] =
 pub struct SoftwareSection {
     /// Files, folders and patterns, each with where it is named.
     patterns: Vec<(PathBuf, Span)>,
-    main: Option<Ident>,
+    pub main: Option<Ident>,
     span: Span,
     pub options: Options,
     pub granularity: Granularity,

@@ -1,13 +1,16 @@
 //! Tests that run the program as a user does. They are one binary, so that they link once.
 
 mod bad_input;
+mod charts;
 mod configuration;
 mod connectors;
 mod devices;
 mod drawings;
 mod environment;
 mod examples;
+mod export;
 mod folder;
+mod init;
 mod instruction_list;
 mod library;
 mod platform;

@@ -49,7 +49,13 @@ impl Project {
             [only] => only.name.name.clone(),
             _ => configuration.name.name.clone(),
         };
-        Ok(Deployment { name, tasks, is_configured: true, prologue })
+        Ok(Deployment {
+            name,
+            tasks,
+            is_configured: true,
+            prologue,
+            configuration: Some(configuration.clone()),
+        })
     }
 
     fn task(&mut self, task: &syntax::Task) -> Checked<Task> {
