@@ -48,11 +48,11 @@ pub(crate) struct Point {
 #[derive(Clone, Debug)]
 pub(crate) enum Kind {
     LeftRail,
-    Contact(Operand, Modifier),
-    Coil(Operand, Modifier),
+    Contact(Expr, Modifier),
+    Coil(Expr, Modifier),
     /// An input, output or in-out variable. It is written if a wire leads to it.
     Variable {
-        operand: Operand,
+        operand: Expr,
         on_write: Modifier,
         on_read: Modifier,
     },
@@ -64,12 +64,6 @@ pub(crate) enum Kind {
     Return,
     /// Takes no part in the flow: a right rail, a comment, or a part of a chart.
     Inert,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Operand {
-    pub expr: Expr,
-    pub text: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -166,7 +160,7 @@ impl Element {
     }
 
     /// What a coil or an output variable writes, and how.
-    pub fn target(&self) -> Option<(&Operand, Modifier)> {
+    pub fn target(&self) -> Option<(&Expr, Modifier)> {
         match &self.kind {
             Kind::Coil(operand, modifier) | Kind::Variable { operand, on_write: modifier, .. } => {
                 Some((operand, *modifier))

@@ -177,7 +177,7 @@ impl<'a> Flow<'a> {
             };
             return self.statements.push(Statement::when(value, vec![Statement { kind, span }]));
         };
-        let assign = |value| Statement::assign(operand.expr.clone(), value);
+        let assign = |value| Statement::assign(operand.clone(), value);
         let write = match modifier {
             Modifier::Set => Statement::when(value, vec![assign(boolean(true, span))]),
             Modifier::Reset => Statement::when(value, vec![assign(boolean(false, span))]),
@@ -284,7 +284,7 @@ impl<'a> Flow<'a> {
         let element = &self.drawing.elements[link.from];
         let value = match &element.kind {
             Kind::LeftRail => boolean(true, element.span),
-            Kind::Contact(operand, _) | Kind::Variable { operand, .. } => operand.expr.clone(),
+            Kind::Contact(operand, _) | Kind::Variable { operand, .. } => operand.clone(),
             Kind::Block(block) => self.output(block, link)?,
             _ => {
                 let message = "a wire begins here, but this has no value to give";

@@ -9,10 +9,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use plcbip_components::{Diagnostic, Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Drawing, ElementId, Kind, Link, Modifier, Operand};
+use super::{Drawing, ElementId, Kind, Link, Modifier};
 use crate::check::Checked;
 use crate::profile::Conventions;
-use crate::syntax::{ExprKind, Pou, Section};
+use crate::syntax::{Expr, ExprKind, Pou, Section};
 
 /// The body of a POU in LD as stack IL, one instruction a line.
 ///
@@ -38,7 +38,7 @@ fn uncovered<T>(span: Span, what: &str) -> Checked<T> {
 
 enum Front<'a> {
     Contact {
-        operand: &'a Operand,
+        operand: &'a Expr,
         is_negated: bool,
     },
     /// `AND` or `OR` over two or more.
@@ -255,13 +255,13 @@ impl<'a> Listing<'a> {
         };
         let place = self.place(operand)?;
         if self.written.contains(&place) {
-            return uncovered(operand.expr.span, "a contact that its own rung has written");
+            return uncovered(operand.span, "a contact that its own rung has written");
         }
         self.path.push(place);
         self.lines.push(format!(
             "{operator}{} {}",
             if *is_negated { "N" } else { "" },
-            operand.text
+            spelling(operand)
         ));
         Ok(())
     }
@@ -300,7 +300,7 @@ impl<'a> Listing<'a> {
             return uncovered(element.span, "a contact that its own rung has written");
         }
         self.written.insert(self.place(operand)?);
-        self.end(id, format!("{operator} {}", operand.text))
+        self.end(id, format!("{operator} {}", spelling(operand)))
     }
 
     fn end(&mut self, id: ElementId, line: String) -> Checked<()> {
@@ -312,17 +312,30 @@ impl<'a> Listing<'a> {
     }
 
     /// The variable or address that an operand is a part of.
-    fn place(&self, operand: &Operand) -> Checked<Name> {
-        let mut path = &operand.expr;
+    fn place(&self, operand: &Expr) -> Checked<Name> {
+        let mut path = operand;
         while let ExprKind::Member(whole, _) | ExprKind::Bit(whole, _) = &*path.kind {
             path = whole;
         }
         let place = match &*path.kind {
-            ExprKind::Name(name) | ExprKind::Address(name) => {
-                self.places.get(name).cloned().unwrap_or(Some(name.clone()))
-            }
+            ExprKind::Name(name) if self.places.contains_key(name) => self.places[name].clone(),
+            // With a member, it could be a global variable list, which IL does not have.
+            ExprKind::Name(name) | ExprKind::Address(name) if path == operand => Some(name.clone()),
             _ => None,
         };
-        place.map_or_else(|| uncovered(path.span, "expressions and VAR_IN_OUT as operands"), Ok)
+        place.map_or_else(
+            || uncovered(path.span, "expressions, VAR_IN_OUT and parts of globals"),
+            Ok,
+        )
+    }
+}
+
+/// The text of an operand that has a place.
+fn spelling(operand: &Expr) -> String {
+    match &*operand.kind {
+        ExprKind::Member(whole, member) => format!("{}.{}", spelling(whole), member.name),
+        ExprKind::Bit(whole, bit) => format!("{}.{bit}", spelling(whole)),
+        ExprKind::Name(name) | ExprKind::Address(name) => name.to_string(),
+        _ => unreachable!("`place` has refused all else"),
     }
 }

@@ -92,7 +92,7 @@ impl Scope<'_> {
         match &element.kind {
             Kind::Junction => add(&element.links, &|| Some(Need::Operand)),
             Kind::Variable { operand, .. } => {
-                add(&element.links, &|| self.operand_type(&operand.expr).map(Need::Exactly))
+                add(&element.links, &|| self.operand_type(operand).map(Need::Exactly))
             }
             Kind::Block(block) => {
                 let is_generic = is_polymorphic(block) || is_one_of(block, &COMPARISONS);
@@ -112,7 +112,7 @@ impl Scope<'_> {
         let element = &drawing.elements[link.from];
         match &element.kind {
             Kind::Junction => None,
-            Kind::Variable { operand, .. } => self.operand_type(&operand.expr),
+            Kind::Variable { operand, .. } => self.operand_type(operand),
             Kind::Block(block) => self
                 .any_pin_type(block, &block.outputs[link.pin].name)
                 .or_else(|| self.result_type(element)),

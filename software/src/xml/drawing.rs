@@ -6,11 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::tree::Node;
 use crate::check::Checked;
-use crate::drawing::{
-    Block, Drawing, Element, ElementId, Kind, Link, Modifier, Operand, Pin, Point,
-};
+use crate::drawing::{Block, Drawing, Element, ElementId, Kind, Link, Modifier, Pin, Point};
 use crate::parse::fragment;
-use crate::syntax::{Edge, Ident};
+use crate::syntax::{Edge, Expr, Ident};
 
 const CHART_ELEMENTS: [&str; 8] = [
     "step",
@@ -200,8 +198,8 @@ fn is_decoration(element: Node) -> bool {
     })
 }
 
-fn operand(node: Node) -> Checked<Operand> {
-    Ok(Operand { expr: node.read_text(fragment::expression)?, text: node.text() })
+fn operand(node: Node) -> Checked<Expr> {
+    node.read_text(fragment::expression)
 }
 
 fn plain_variable(expression: Node) -> Checked<Element> {

@@ -9,9 +9,7 @@ use crate::check::Checked;
 use crate::drawing::flow::{Condition, Flow, named};
 use crate::drawing::{Drawing, ElementId, Link, Modifier};
 use crate::parse::fragment;
-use crate::syntax::{
-    Expr, ExprKind, Ident, Instruction, InstructionKind, Section, Statement, StatementKind,
-};
+use crate::syntax::{Expr, Ident, Instruction, InstructionKind, Section, Statement, StatementKind};
 use crate::xml::drawing::Sheet;
 use crate::xml::pou::{Coder, language};
 use crate::xml::tree::Node;
@@ -141,10 +139,9 @@ impl Reader<'_, '_> {
         let drawing = Sheet::new(code)?.drawing()?;
         let mut sinks = drawing.elements.iter().filter(|element| element.is_sink());
         let only = sinks.next().filter(|_| sinks.next().is_none());
-        let result =
-            only.and_then(|sink| Some((sink, sink.target()?))).filter(|(_, (operand, _))| {
-                name.is("") || matches!(&*operand.expr.kind, ExprKind::Name(own) if own == name)
-            });
+        let result = only
+            .and_then(|sink| Some((sink, sink.target()?)))
+            .filter(|(_, (operand, _))| name.is("") || operand.as_name() == Some(name));
         let Some((sink, (_, modifier @ (Modifier::Plain | Modifier::Negated)))) = result else {
             return Err(
                 code.error("a transition needs one plain coil or variable, with its own name")
