@@ -29,7 +29,7 @@ use crate::{parse, syntax};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Language {
     StructuredText,
-    /// It means the same in the standard and the stack dialect.
+    /// It means the same in the standard and the stack dialect, but for ladders, which use the stack.
     InstructionList,
 }
 

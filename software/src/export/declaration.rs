@@ -62,7 +62,7 @@ fn block_of(catalogue: &Catalogue, ty: &Type) -> Option<PouId> {
 
 fn pou(catalogue: &mut Catalogue, id: PouId) -> Checked<String> {
     let interface = catalogue.project.interface(id, Span::NOWHERE)?;
-    let body = body(catalogue, id);
+    let body = rungs(catalogue, id).unwrap_or_else(|| body(catalogue, id));
     let mut variables = own_variables(catalogue, id, &interface);
     variables.extend(catalogue.draft(id).added.values().cloned());
     if interface.kind == PouKind::Function {
@@ -99,6 +99,18 @@ fn own_variables(catalogue: &mut Catalogue, id: PouId, interface: &Interface) ->
         }
     };
     variables.filter(|(local, _)| Some(*local) != interface.result).map(declare).collect()
+}
+
+/// A ladder of contacts and coils keeps its shape in the stack dialect.
+fn rungs(catalogue: &mut Catalogue, id: PouId) -> Option<String> {
+    let (project, pou) = (&catalogue.project, catalogue.project.pou_syntax(id));
+    let is_wanted = catalogue.language == Language::InstructionList
+        && project.options.il != Some(crate::profile::IlDialect::Standard)
+        && pou.kind != PouKind::Function;
+    let code = is_wanted.then(|| crate::drawing::stack_il(pou, &project.conventions))?.ok();
+    let code = code.filter(|code| !code.is_empty() && catalogue.draft(id).body.is_some())?;
+    catalogue.draft(id).added.retain(|_, added| added.section != Section::Temporary);
+    Some(indented(&code))
 }
 
 fn body(catalogue: &mut Catalogue, id: PouId) -> String {

@@ -167,3 +167,20 @@ fn a_rung_that_would_change_its_meaning_is_not_translated() {
     sheet.coil("r", "", &[pulse]);
     assert!(sheet.translated(Profile::Iec).unwrap_err().message.contains("edges"));
 }
+
+#[test]
+fn export_writes_a_ladder_with_the_stack_unless_the_standard_dialect_is_set() {
+    let mut sheet = Sheet::default();
+    let rail = sheet.rail();
+    let power = sheet.contact("a", "", &[rail]);
+    sheet.coil("p", "negated='true'", &[power]);
+    let further = sheet.contact("b", "", &[power]);
+    sheet.coil("q", "", &[further]);
+    for (options, uses_stack) in [("", true), ("il: standard", false)] {
+        let folder = Folder::program(&sheet.source(), options, "");
+        folder.answer(&["export", "scenario.yaml", "--to", "il", "--out", "out.il"]);
+        let code = folder.read("out.il");
+        assert_eq!(code.contains("LD a\n  LPS\n  STN p\n  AND b\n  ST q"), uses_stack, "{code}");
+        assert_eq!(trace(&code, options), trace(&sheet.source(), options));
+    }
+}
