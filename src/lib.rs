@@ -26,6 +26,8 @@ mod diagram;
 mod discovery;
 mod equivalence;
 mod error;
+mod export;
+mod init;
 mod load;
 mod model;
 mod output;
@@ -42,6 +44,8 @@ pub use diagram::Diagram;
 pub use discovery::find_scenarios;
 pub use equivalence::equivalence;
 pub use error::{Error, Message};
+pub use export::ExportFormat;
+pub use init::init;
 pub use plot::plot_trace;
 pub use results::{
     Change, Event, PropertyReport, Report, SignalValue, SourceLine, Stop, StopCause, Verdict,

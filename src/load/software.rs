@@ -30,7 +30,7 @@ const EXTENSIONS: [&str; 11] =
 pub struct SoftwareSection {
     /// Files, folders and patterns, each with where it is named.
     patterns: Vec<(PathBuf, Span)>,
-    main: Option<Ident>,
+    pub main: Option<Ident>,
     span: Span,
     pub options: Options,
     pub granularity: Granularity,
@@ -155,7 +155,7 @@ impl SoftwareSection {
                 files.push(path);
             }
         }
-        xml::join_tasks(&mut unit);
+        xml::link(&mut unit);
         is_complete.then_some(unit)
     }
 }
@@ -285,6 +285,7 @@ impl Loader {
         };
         let conditions: Vec<_> = periodic.iter().map(&mut due).collect();
         let mut lowering = self.lowering(&deployment.name, Dating::Scan, times.cycle);
+        lowering.code(&deployment.prologue);
         for (task, is_due) in periodic.iter().zip(conditions) {
             lowering.context.period = interval(task);
             lowering.when(is_due, task.name.span, |lowering| {

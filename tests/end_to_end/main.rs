@@ -1,12 +1,19 @@
 //! Tests that run the program as a user does. They are one binary, so that they link once.
 
 mod bad_input;
+mod charts;
+mod configuration;
 mod connectors;
 mod devices;
+mod drawings;
 mod environment;
 mod examples;
+mod export;
 mod folder;
+mod init;
 mod instruction_list;
+mod library;
 mod platform;
 mod properties;
+mod structured_text;
 mod workbench;
