@@ -10,6 +10,7 @@ use plcbip_connectors::{PropertyId, System};
 use plcbip_verification::portfolio::{self, Findings, Judgement, Request};
 use plcbip_verification::{Limits, Verdict as Found};
 
+pub(crate) use self::evidence::add_review;
 pub use self::options::{CheckOptions, CheckProgress, Engine};
 use crate::run::account;
 use crate::{Error, Message, PropertyReport, Report, Scenario, Verdict, stack};

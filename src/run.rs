@@ -76,7 +76,11 @@ impl Scenario {
         let drawn = plot.zip(timeline).map(|(plot, timeline)| plot.draw(&timeline, self.name()));
         let drawn = drawn.transpose()?;
         trace.and_then(Trace::into_file).into_iter().chain(drawn).try_for_each(Output::commit)?;
-        Ok(account::report(model, &outcome))
+        let mut report = account::report(model, &outcome);
+        replay
+            .iter()
+            .for_each(|replay| crate::check::add_review(model, replay, &outcome, &mut report));
+        Ok(report)
     }
 }
 

@@ -45,6 +45,9 @@ pub struct Replay {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub property: Option<String>,
     pub length: Length,
+    /// For a lasso: all that follows this many observations repeats for ever.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repeats_after: Option<u64>,
     /// The interaction that fires, at each state with several candidates.
     #[serde(default, skip_serializing_if = "Stream::is_empty")]
     pub schedule: Stream<String>,

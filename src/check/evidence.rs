@@ -2,21 +2,31 @@
 
 use std::collections::VecDeque;
 use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
 
 use plcbip_components::{Layer, Signal, Word, literal};
 use plcbip_connectors::{Observation, PropertyId, System};
 use plcbip_engine::trace::Sampler;
-use plcbip_engine::{Moment, Outcome};
-use plcbip_verification::{Counterexample, Goal};
+use plcbip_engine::{Moment, Outcome, Replay};
+use plcbip_verification::{Counterexample, Goal, Limits};
 use rustc_hash::FxHashSet;
 
 use crate::model::Model;
 use crate::output::Claims;
 use crate::run::account;
-use crate::{Change, Error, Event, PropertyReport, RunOptions, Scenario, SignalValue, SourceLine};
+use crate::{
+    Change, CheckOptions, Error, Event, PropertyReport, Report, RunOptions, Scenario, SignalValue,
+    SourceLine, Verdict,
+};
 
 /// A longer table keeps this many rows from each of its ends.
 const ROWS_AT_EACH_END: usize = 20;
+
+/// How long a replay may search for a way back from its last state.
+const REVIEW_TIME: Duration = Duration::from_secs(60);
+
+const NO_RETURN: &str = "from here, no behaviour reaches the condition";
 
 const SIGNAL_LIMIT: usize = 200;
 const LINE_LIMIT: usize = 6;
@@ -130,9 +140,7 @@ fn event(
         account::moment(model, milestone.time, milestone.steps)
     };
     let message = match (goal, found.loop_start, &outcome.properties[property].finding) {
-        (Goal::PointOfNoReturn(_), ..) => {
-            "from here, no behaviour reaches the condition".to_owned()
-        }
+        (Goal::PointOfNoReturn(_), ..) => NO_RETURN.to_owned(),
         (Goal::TimeLock, ..) => {
             "from here the environment steps for ever, and time never passes".to_owned()
         }
@@ -146,6 +154,38 @@ fn event(
         (_, _, Some(finding)) => return account::explained(model, declared, finding),
     };
     Event { message, source: account::source_line(model, declared.span), ..at(found.end) }
+}
+
+/// Lets the report of a replay show a violation of `recoverable` or `ltl` that is confirmed anew.
+pub(crate) fn add_review(model: &Model, replay: &Replay, outcome: &Outcome, report: &mut Report) {
+    let is_open = |property: &&mut PropertyReport| {
+        property.verdict == Verdict::Unknown
+            && replay
+                .property
+                .as_ref()
+                .is_some_and(|name| name.eq_ignore_ascii_case(&property.name))
+    };
+    let Some(open) = report.properties.iter_mut().find(is_open) else { return };
+    let limits = Limits {
+        deadline: Some(Instant::now() + REVIEW_TIME),
+        memory: CheckOptions::new().memory,
+        interrupt: &AtomicBool::new(false),
+    };
+    let Some((property, goal)) = plcbip_verification::review(&model.system, replay, limits) else {
+        return;
+    };
+    let message = if let Goal::Lasso(_) = goal {
+        "the end of the replay repeats for ever, and breaks the formula"
+    } else {
+        NO_RETURN
+    };
+    let source = account::source_line(model, model.system.properties[property].span);
+    open.event = Some(Event {
+        message: message.to_owned(),
+        source,
+        ..account::moment(model, outcome.time, outcome.steps)
+    });
+    (open.verdict, open.reason, report.verdict) = (Verdict::Violated, None, Verdict::Violated);
 }
 
 /// The lines of the user's programs that write one of `signals`.

@@ -53,13 +53,14 @@ pub fn load([first, second]: [&Path; 2]) -> Result<Model, Failure> {
         run: RunSection::default(),
         plot,
         unlisted_inputs: Vec::new(),
+        outline: None,
         project,
         scope,
     })
 }
 
 fn side(path: &Path, sources: Sources, system: System) -> Result<(Loader, Side), Failure> {
-    let (mut loader, root, section) = scenario::open(path, sources, system)?;
+    let (mut loader, root, section) = scenario::open(path, &Default::default(), sources, system)?;
     loader.load_constants(&root, &Default::default());
     let mut platform = loader.platform_section(root.get("platform"));
     let section =

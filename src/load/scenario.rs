@@ -41,13 +41,14 @@ const CHECKS: [(&str, bool, Claim); 4] = [
 ];
 
 pub(super) fn load(path: &Path, settings: &Settings, unused: Unused) -> Result<Model, Failure> {
-    let (loader, root, section) = open(path, Sources::default(), System::default())?;
+    let (loader, root, section) = open(path, settings, Sources::default(), System::default())?;
     loader.scenario(&root, section.as_ref(), settings, unused, path)
 }
 
 /// Reads a scenario's file and its sources, and gives a loader that adds to `system`.
 pub(super) fn open(
     path: &Path,
+    settings: &Settings,
     mut sources: Sources,
     system: System,
 ) -> Result<(Loader, Node, Option<SoftwareSection>), Failure> {

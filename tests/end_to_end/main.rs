@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod charts;
+mod check;
 mod configuration;
 mod connectors;
 mod devices;
@@ -10,6 +11,7 @@ mod environment;
 mod examples;
 mod export;
 mod folder;
+mod generated_checks;
 mod init;
 mod instruction_list;
 mod library;

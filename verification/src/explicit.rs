@@ -91,6 +91,18 @@ pub fn can_recover(
     Some(false)
 }
 
+/// Whether two reachable states have the same future, as far as `goal` can tell.
+pub fn are_alike(system: &System, goal: Goal, states: [&[Word]; 2]) -> bool {
+    Plan::new(system, &[goal], true, &|| false).is_ok_and(|plan| {
+        let [first, second] = states.map(|state| {
+            let mut packed = vec![0; plan.layout.width()];
+            plan.layout.pack(state, &mut packed);
+            packed
+        });
+        first == second
+    })
+}
+
 /// All searches for the goals of one board.
 struct Campaign<'a> {
     board: &'a Board<'a>,

@@ -8,10 +8,12 @@ pub mod board;
 pub mod circuit;
 pub mod encoding;
 pub mod explicit;
+mod review;
 pub mod symbolic;
 pub mod trail;
 
 pub use board::{Board, Engine, Goal, Limits};
+pub use review::review;
 pub use trail::{Counterexample, Trail};
 pub mod portfolio;
 pub use portfolio::Verdict;

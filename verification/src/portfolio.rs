@@ -67,7 +67,7 @@ pub fn check(
 }
 
 /// A property's second monitor settles `ltl` on a finite run. It knows nothing of fairness.
-fn without_run_monitors(system: &System) -> System {
+pub(crate) fn without_run_monitors(system: &System) -> System {
     let (mut searched, mut seen) = (system.clone(), rustc_hash::FxHashSet::default());
     searched.monitors.retain(|monitor| monitor.property.is_none_or(|id| seen.insert(id)));
     searched

@@ -1,6 +1,6 @@
 //! Trails: an engine's account of a behaviour, and its confirmation on the reference interpreter.
 
-mod lasso;
+pub(crate) mod lasso;
 mod simplification;
 
 use std::cell::RefCell;
@@ -73,6 +73,7 @@ pub fn confirm(
     trail: &Trail,
     must_stop: &dyn Fn() -> bool,
 ) -> Option<Counterexample> {
+    let trail = &with_loop_of_whole_scans(system, trail);
     let mut walk = Walk::new(system, goal)?;
     let mut loop_start = None;
     'legs: for (position, leg) in trail.legs.iter().enumerate() {
@@ -97,13 +98,34 @@ pub fn confirm(
         _ => walk.is_reached,
     };
     let loop_start = loop_start.filter(|_| walk.ending == Ending::Limit).map(|(at, _)| at);
+    let has_scans = system.timing.observation() == Observation::Scans;
+    let repeats_after = loop_start.map(|at| if has_scans { at.scans } else { at.steps + 1 });
     is_confirmed.then(|| Counterexample {
         trail: trail.clone(),
         deciding: Vec::new(),
         end: walk.at,
         loop_start,
-        replay: walk.into_replay(),
+        replay: Replay { repeats_after, ..walk.into_replay() },
     })
+}
+
+/// The same behaviour, with a loop that begins and ends with an observation.
+fn with_loop_of_whole_scans(system: &System, trail: &Trail) -> Trail {
+    let (stem, looped) =
+        trail.legs.split_at(trail.loop_start.unwrap_or(trail.legs.len()).min(trail.legs.len()));
+    let mut moves: Vec<_> =
+        looped.iter().flat_map(|leg| (0..leg.times).flat_map(|_| &leg.moves)).cloned().collect();
+    let Some(finish) = moves
+        .iter()
+        .position(|step| system.interactions[step.interaction].role == Role::FinishCycle)
+    else {
+        return trail.clone();
+    };
+    let lead = moves[..=finish].to_vec();
+    moves.rotate_left(finish + 1);
+    let legs =
+        stem.iter().cloned().chain([lead, moves].map(|moves| Leg { moves, times: 1 })).collect();
+    Trail { legs, loop_start: Some(stem.len() + 1) }
 }
 
 struct Walk<'s> {

@@ -53,6 +53,7 @@ impl<'s, C: Chooser> Recorder<'s, C> {
             version: VERSION,
             property: property.map(|id| system.properties[id].name.to_string()),
             length,
+            repeats_after: None,
             schedule: self.schedule.map(name),
             transitions: transitions
                 .filter(|(_, stream)| !stream.is_empty())
