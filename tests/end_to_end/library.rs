@@ -33,6 +33,7 @@ fn string_functions_count_from_one_and_stop_at_the_ends() {
         ("MUX(scan - 12, 'a', short, s)", "con"),
     ];
     assert_values("STRING", "", &table);
+    assert_values("T_MaxString", "", &[("CONCAT(short, s)", "conconveyor")]);
     assert_values(
         "INT",
         "",

@@ -55,17 +55,20 @@ impl Checker<'_> {
         if let Some(declared) = self.project.named_type(name) {
             return declared;
         }
-        let clock = name.name.is("__CLOCK").then_some(Type::Clock(Timebase::Scan));
-        let text = name.name.is("__TEXT").then_some(Type::String(self.conventions.string_limit));
-        Type::elementary(name.name.as_str()).or(clock).or(text).map(Datum::default_of).ok_or_else(
-            || {
-                let declared = self.project.type_names().map(Name::as_str);
-                let known = Type::elementary_names().map(|name| name as &str).chain(declared);
-                Diagnostic::error(name.span, format!("there is no type `{}`", name.name))
+        let built_in = match &name.name {
+            name if name.is("__CLOCK") => Some(Type::Clock(Timebase::Scan)),
+            name if name.is("__TEXT") => Some(Type::String(self.conventions.string_limit)),
+            // Beckhoff's name, which TwinCAT code uses as if it were elementary.
+            name if name.is("T_MaxString") => Some(Type::String(255)),
+            name => Type::elementary(name.as_str()),
+        };
+        built_in.map(Datum::default_of).ok_or_else(|| {
+            let declared = self.project.type_names().map(Name::as_str);
+            let known = Type::elementary_names().map(|name| name as &str).chain(declared);
+            Diagnostic::error(name.span, format!("there is no type `{}`", name.name))
                 .hint("if it comes from a vendor's library, add a declaration of it to the sources")
                 .suggest(name.name.as_str(), known)
-            },
-        )
+        })
     }
 
     fn integer_type(&mut self, name: &Ident) -> Checked<Scalar> {
