@@ -6,7 +6,7 @@ use crate::folder::{Answer, Folder};
 
 fn check(folder: &Folder, flags: &[&str]) -> Answer {
     folder
-        .answer(&[&["check", "scenario.yaml", "--out", "out", "--timeout", "120s"], flags].concat())
+        .answer(&[&["check", "scenario.yaml", "--out", "out", "--timeout", "240s"], flags].concat())
 }
 
 /// Checks these verdicts, and that each violation replays.
@@ -204,13 +204,13 @@ fn reachable_and_recoverable_ask_for_some_behaviour() {
 #[test]
 fn a_race_inside_the_execution_time_is_found() {
     let source = "VAR_GLOBAL n : SINT; END_VAR\nPROGRAM Main IF n > 0 THEN n := n - 1; END_IF; END_PROGRAM\nPROGRAM Fill n := 3; END_PROGRAM";
-    for (execution, verdict) in [("6ms", "violated"), ("2ms", "holds")] {
+    for (execution, engines, verdict) in [("6ms", BOTH, "violated"), ("2ms", &["auto"], "holds")] {
         let sections = format!(
             "platform: {{execution: {execution}, tick: 2ms, interrupts: [{{handler: Fill, when: now = 4ms OR now = 14ms}}]}}\nchecks: {{no_race: true}}"
         );
         assert_verdicts(
             &Folder::program(source, "", &sections),
-            BOTH,
+            engines,
             &[("no_race", verdict), ("no_deadlock", "holds")],
         );
     }

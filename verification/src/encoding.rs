@@ -103,10 +103,15 @@ pub fn encode(system: &System, options: &Options) -> Option<Encoding> {
         let after: Vec<_> = (0..before.len())
             .map(|slot| value_after(&mut round.execution, slot, options))
             .collect();
-        let grown = estimates
-            .iter_mut()
-            .enumerate()
-            .map(|(slot, estimate)| estimate.grow(system, slot, after[slot].values, attempt));
+        let grown = estimates.iter_mut().enumerate().map(|(slot, estimate)| {
+            estimate.grow(
+                system,
+                slot,
+                after[slot].values,
+                attempt,
+                saturation(system, slot, options),
+            )
+        });
         if grown.filter(|has_grown| *has_grown).count() == 0 {
             return Some(assemble(system, round, before, after, &initial));
         }
@@ -125,12 +130,18 @@ fn is_clock(system: &System, slot: usize) -> bool {
     timebase(system, slot).is_some()
 }
 
+/// The age at which a clock stops: the first multiple of the cycle above its ceiling.
+fn saturation(system: &System, slot: usize, options: &Options) -> Option<i128> {
+    let ceiling = is_clock(system, slot).then(|| (options.ceiling)(Slot::new(slot)))??;
+    let unit = i128::from(round::period(system.timing).0.max(1));
+    Some((i128::from(ceiling.0) / unit + 1) * unit)
+}
+
 fn value_after(execution: &mut Execution, slot: usize, options: &Options) -> Number {
     let value = execution.state.get(slot).clone();
-    match is_clock(execution.system, slot).then(|| (options.ceiling)(Slot::new(slot))).flatten() {
-        Some(ceiling) => {
-            let unit = i128::from(execution.system.timing.tick().map_or(1, |tick| tick.0));
-            let limit = Number::constant((i128::from(ceiling.0) / unit + 1) * unit);
+    match saturation(execution.system, slot, options) {
+        Some(limit) => {
+            let limit = Number::constant(limit);
             execution.state.set(execution.shadow() + slot, Number::constant(0));
             execution.gates.extreme(plcbip_components::Binary::Min, &value, &limit)
         }
@@ -140,9 +151,17 @@ fn value_after(execution: &mut Execution, slot: usize, options: &Options) -> Num
 
 impl Estimate {
     /// Takes in the values after a round, with more room each time. Says whether it has changed.
-    fn grow(&mut self, system: &System, slot: usize, after: Values, attempt: usize) -> bool {
+    fn grow(
+        &mut self,
+        system: &System,
+        slot: usize,
+        after: Values,
+        attempt: usize,
+        saturation: Option<i128>,
+    ) -> bool {
         let mut wider = self.values.union(after);
         let (least, greatest) = match system.memory.cells.get(slot) {
+            _ if let Some(limit) = saturation => (0, limit.max(wider.greatest())),
             _ if is_clock(system, slot) => {
                 (0, ((1 << Values::between(0, HORIZON / wider.scale).width()) - 1) * wider.scale)
             }

@@ -13,7 +13,7 @@ mod structure;
 use std::time::{Duration, Instant};
 
 use plcbip_components::{Slot, Time};
-use plcbip_connectors::{Claim, Observation};
+use plcbip_connectors::{Claim, Observation, Timing};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::pdr::Vocabulary;
@@ -59,7 +59,7 @@ pub struct Share {
 struct Search<'a> {
     board: &'a Board<'a>,
     encoding: Encoding,
-    /// With clocks that saturate, for lassos.
+    /// With clocks that saturate, and so need few bits. Only a model with time has it.
     finite: Option<Encoding>,
     net: Net<'a>,
     linear: Vec<Linear>,
@@ -98,12 +98,7 @@ pub fn search<'a>(board: &'a Board<'a>, share: Share, ceiling: &dyn Fn(Slot) -> 
                 .into_iter()
                 .for_each(|goal| board.note(Engine::Symbolic, goal, phrase.to_owned()));
         };
-        let finite = board
-            .open_goals()
-            .iter()
-            .any(|goal| matches!(goal, Goal::Lasso(_)))
-            .then(|| encode(ceiling))
-            .flatten();
+        let finite = (board.system.timing != Timing::Untimed).then(|| encode(ceiling)).flatten();
         let net = Net::new(board.system);
         let (linear, spent, depths) =
             (net.linear_invariants(), FxHashSet::default(), FxHashMap::default());
@@ -173,7 +168,10 @@ impl Search<'_> {
                 }
                 _ => return None,
             },
-            _ => (Problem::new(&goal_circuit(&self.encoding, goal), &[]), &self.encoding),
+            _ => {
+                let encoding = self.finite.as_ref().filter(|_| !leaps).unwrap_or(&self.encoding);
+                (Problem::new(&goal_circuit(encoding, goal), &[]), encoding)
+            }
         };
         if leaps {
             problem = problem.leaping(encoding)?;

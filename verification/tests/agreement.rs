@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use plcbip_connectors::System;
 use plcbip_engine::generate;
 use plcbip_verification::symbolic::{self, Share};
-use plcbip_verification::{Board, Goal, Limits, explicit};
+use plcbip_verification::{Board, Goal, Limits, analysis, explicit};
 
 /// For each goal, whether it is reached, as far as `search` finds out.
 fn answers(
@@ -45,7 +45,8 @@ fn each_symbolic_method_agrees_with_the_explicit_search() {
             drop(explicit::search(board, explicit::Options { threads: 1, reduces: true }))
         });
         let found = answers(&system, &goals, |board| {
-            symbolic::search(board, Share { index: method, of: 6 }, &|_| None);
+            let ceilings = analysis::ceilings(&system);
+            symbolic::search(board, Share { index: method, of: 6 }, &|slot| ceilings[slot]);
             let notes = goals.iter().flat_map(|goal| board.entry(*goal).notes);
             let is_leaping = (2..5).contains(&method);
             notes.for_each(|(_, note)| {

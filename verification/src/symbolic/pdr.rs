@@ -14,6 +14,9 @@ use crate::circuit::{Circuit, Lit};
 /// After this many queries the solvers are made anew, to be rid of their spent clauses.
 const RENEWAL: usize = 400;
 
+/// How many queries a new bound counts as, since its gates weigh on all that follow.
+const BOUND_WEIGHT: usize = 10;
+
 /// The states in which all these facts hold.
 type Cube = Vec<FactId>;
 
@@ -49,6 +52,7 @@ struct Search<'a> {
     /// Knows the circuit alone.
     lifter: Solver<'a>,
     queries: usize,
+    facts_at_renewal: usize,
     must_stop: Patience<'a>,
 }
 
@@ -67,6 +71,7 @@ pub fn decide(
         solver,
         lifter,
         queries: 0,
+        facts_at_renewal: 0,
         must_stop,
     };
     search.add_frame();
@@ -110,6 +115,7 @@ impl Search<'_> {
     fn renew(&mut self) {
         (self.solver, self.lifter, self.queries) =
             (Solver::new(self.must_stop), Solver::new(self.must_stop), 0);
+        self.facts_at_renewal = self.facts.all.len();
         let circuit = &self.facts.circuit;
         for latch in &circuit.latches {
             self.solver.add_clause(
@@ -137,7 +143,7 @@ impl Search<'_> {
     /// step into the cube, and then the solver holds that step.
     fn unreachable_part(&mut self, cube: &[FactId], level: usize) -> Result<Option<Cube>, Stopped> {
         self.queries += 1;
-        if self.queries > RENEWAL {
+        if self.queries + BOUND_WEIGHT * (self.facts.all.len() - self.facts_at_renewal) > RENEWAL {
             self.renew();
         }
         let switch = self.facts.circuit.aig.variable();
