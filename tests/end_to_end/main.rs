@@ -3,6 +3,7 @@
 mod bad_input;
 mod charts;
 mod check;
+mod command_line;
 mod configuration;
 mod connectors;
 mod devices;

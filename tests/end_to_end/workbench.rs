@@ -1,10 +1,8 @@
-//! Runs the program on a scenario in a folder of its own, and reads its report and trace.
+//! One run of a scenario, with its default trace by column and its verdicts with their times.
 
-use std::fs;
-
-use assert_cmd::Command;
 use serde_json::Value;
-use tempfile::TempDir;
+
+use crate::folder::Folder;
 
 pub struct Outcome {
     pub report: Value,
@@ -13,18 +11,9 @@ pub struct Outcome {
 
 /// `files` lie beside the scenario.
 pub fn run(scenario: &str, files: &[(&str, &str)]) -> Outcome {
-    let folder = TempDir::new().unwrap();
-    for (name, text) in files.iter().chain(&[("scenario.yaml", scenario)]) {
-        fs::write(folder.path().join(name), text).unwrap();
-    }
-    let output = Command::new(env!("CARGO_BIN_EXE_plcbip"))
-        .current_dir(&folder)
-        .args(["run", "scenario.yaml", "--format", "json", "--trace", "written.csv"])
-        .output()
-        .unwrap();
-    let report = serde_json::from_slice(&output.stdout)
-        .unwrap_or_else(|_| panic!("{}", String::from_utf8_lossy(&output.stderr)));
-    let trace = fs::read_to_string(folder.path().join("written.csv")).unwrap_or_default();
+    let folder = Folder::with(&[files, &[("scenario.yaml", scenario)]].concat());
+    let report = folder.run(&["--trace", "written.csv"]).json;
+    let trace = std::fs::read_to_string(folder.path().join("written.csv")).unwrap_or_default();
     Outcome { report, trace }
 }
 

@@ -42,7 +42,7 @@ fn each_symbolic_method_agrees_with_the_explicit_search() {
             goals.extend((!goals.contains(&goal)).then_some(goal));
         }
         let expected = answers(&system, &goals, |board| {
-            drop(explicit::search(board, explicit::Options { threads: 1, reduces: true }))
+            explicit::search(board, explicit::Options { threads: 1, reduces: true });
         });
         let found = answers(&system, &goals, |board| {
             let ceilings = analysis::ceilings(&system);

@@ -6,7 +6,8 @@ use std::process::{Command, Stdio};
 
 use assert_cmd::assert::OutputAssertExt;
 use serde_json::{Value, json};
-use tempfile::TempDir;
+
+use crate::folder::Folder;
 
 /// Counts to `TOP` without time, and then is stuck.
 const COUNTER: &str = "\
@@ -41,35 +42,19 @@ properties:
 run: {for: 50ms}
 ";
 
-struct Folder(TempDir);
-
 struct Streams {
     out: String,
     err: String,
 }
 
+fn samples() -> Folder {
+    Folder::with(&[("counter.yaml", COUNTER), ("tally.il", TALLY), ("timed.yaml", TIMED)])
+}
+
 impl Folder {
-    fn new() -> Folder {
-        let folder = Folder(TempDir::new().unwrap());
-        folder.write("counter.yaml", COUNTER);
-        folder.write("tally.il", TALLY);
-        folder.write("timed.yaml", TIMED);
-        folder
-    }
-
-    fn write(&self, name: &str, text: &str) {
-        let path = self.0.path().join(name);
-        fs::create_dir_all(path.parent().unwrap()).unwrap();
-        fs::write(path, text).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-
     fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_plcbip"));
-        command.current_dir(&self.0).args(arguments.split(' '));
+        command.current_dir(self.path()).args(arguments.split(' '));
         command
     }
 
@@ -93,7 +78,7 @@ fn assert_has(text: &str, part: &str) {
 
 #[test]
 fn a_violation_gives_its_time_values_and_line() {
-    let result = Folder::new().json(1, "run timed.yaml");
+    let result = samples().json(1, "run timed.yaml");
     assert_eq!((&result["verdict"], &result["scans"]), (&json!("violated"), &json!(5)));
     let low = &result["properties"][0];
     assert_eq!(
@@ -106,14 +91,14 @@ fn a_violation_gives_its_time_values_and_line() {
 
 #[test]
 fn a_time_that_is_no_whole_millisecond_has_a_fraction() {
-    let folder = Folder::new();
-    folder.write("fast.yaml", &format!("{TIMED}platform: {{cycle: 500us}}\n"));
+    let folder = samples();
+    folder.write("fast.yaml", format!("{TIMED}platform: {{cycle: 500us}}\n"));
     assert_eq!(folder.json(1, "run fast.yaml")["properties"][0]["time_ms"], json!(1.5));
 }
 
 #[test]
 fn a_model_without_time_counts_steps_and_takes_constants() {
-    let folder = Folder::new();
+    let folder = samples();
     let result = folder.json(1, "run counter.yaml --set TOP=6");
     assert_eq!((&result["steps"], &result["properties"][0]["steps"]), (&json!(7), &json!(3)));
     assert_eq!(result["properties"][0].get("time_ms"), None);
@@ -122,7 +107,7 @@ fn a_model_without_time_counts_steps_and_takes_constants() {
 
 #[test]
 fn the_summary_says_held_and_announces_unlisted_inputs() {
-    let streams = Folder::new().exits(0, "run timed.yaml --for 30ms");
+    let streams = samples().exits(0, "run timed.yaml --for 30ms");
     assert_has(&streams.out, "held      low");
     assert_has(&streams.out, "3 scans");
     assert_has(&streams.err, "`hold`");
@@ -130,21 +115,21 @@ fn the_summary_says_held_and_announces_unlisted_inputs() {
 
 #[test]
 fn a_deadlock_says_where_the_atoms_stand() {
-    assert_has(&Folder::new().exits(1, "run counter.yaml").out, "counter = full");
+    assert_has(&samples().exits(1, "run counter.yaml").out, "counter = full");
 }
 
 #[test]
 fn an_early_end_is_told_even_if_its_check_is_off() {
-    let folder = Folder::new();
-    folder.write("quiet.yaml", &format!("{COUNTER}checks: {{no_deadlock: false}}\n"));
+    let folder = samples();
+    folder.write("quiet.yaml", format!("{COUNTER}checks: {{no_deadlock: false}}\n"));
     let summary = folder.exits(0, "run quiet.yaml --set TOP=1").out;
     assert_has(&summary, "ended early in a deadlock, after 2 steps");
 }
 
 #[test]
 fn assumptions_that_cannot_be_met_are_no_success() {
-    let folder = Folder::new();
-    folder.write("void.yaml", &format!("{TIMED}environment: {{assume: [total < 3]}}\n"));
+    let folder = samples();
+    folder.write("void.yaml", format!("{TIMED}environment: {{assume: [total < 3]}}\n"));
     let result = folder.json(3, "run void.yaml");
     assert_eq!(result["verdict"], "unknown");
     assert_eq!(result["stopped"]["cause"], "assumptions");
@@ -152,14 +137,14 @@ fn assumptions_that_cannot_be_met_are_no_success() {
 
 #[test]
 fn a_trace_on_standard_output_moves_the_summary_aside() {
-    let streams = Folder::new().exits(0, "run tally.il --for 30ms --signals TOTAL --trace -");
+    let streams = samples().exits(0, "run tally.il --for 30ms --signals TOTAL --trace -");
     assert_eq!(streams.out, "time_ms,TOTAL\n0,2\n10,4\n20,6\n");
     assert_has(&streams.err, "3 scans");
 }
 
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
-    let folder = Folder::new();
+    let folder = samples();
     let mut command =
         folder.command("run counter.yaml --set TOP=2000000000 --steps 2000000000 --trace -");
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -169,7 +154,7 @@ fn a_closed_pipe_ends_the_run_quietly() {
 
 #[test]
 fn a_folder_runs_every_scenario_but_no_file_of_types() {
-    let folder = Folder::new();
+    let folder = samples();
     folder.write("deep/parts.yaml", "types: {Idle: {ports: [rest]}}\n");
     folder.write("deep/typo.yaml", "componnets: {}\n");
     let result = folder.json(2, "run .");
@@ -181,16 +166,16 @@ fn a_folder_runs_every_scenario_but_no_file_of_types() {
 
 #[test]
 fn a_folder_without_a_scenario_is_a_project_of_sources() {
-    let folder = Folder::new();
+    let folder = samples();
     folder.write("project/tally.il", TALLY);
     assert_eq!(folder.json(0, "run project --for 1s")["scans"], 100);
 }
 
 #[test]
 fn an_error_points_into_a_very_long_line_and_clips_it() {
-    let folder = Folder::new();
+    let folder = samples();
     let padding = " ".repeat(100_000);
-    folder.write("long.yaml", &TIMED.replace("total <", &format!("0 +{padding}totl <")));
+    folder.write("long.yaml", TIMED.replace("total <", &format!("0 +{padding}totl <")));
     let complaint = folder.exits(2, "validate long.yaml").err;
     assert_has(&complaint, "long.yaml:3:100020");
     assert_has(&complaint, "^^^^ did you mean `total`?");
@@ -199,26 +184,26 @@ fn an_error_points_into_a_very_long_line_and_clips_it() {
 
 #[test]
 fn a_usage_error_is_json_too() {
-    let result = Folder::new().json(2, "run timed.yaml --for soon");
+    let result = samples().json(2, "run timed.yaml --for soon");
     assert_eq!((&result["verdict"], &result["command"]), (&json!("error"), &json!("run")));
     assert_has(result["errors"][0]["message"].as_str().unwrap(), "soon");
 }
 
 #[test]
 fn bad_input_touches_no_output_file() {
-    let folder = Folder::new();
+    let folder = samples();
     folder.write("old.csv", "kept");
     folder.exits(2, "run timed.yaml --trace old.csv --plot missing/new.svg");
     folder.exits(2, "run timed.yaml --trace old.csv --signals nothing");
     assert_eq!(folder.read("old.csv"), "kept");
-    assert_eq!(fs::read_dir(&folder.0).unwrap().count(), 4);
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 4);
 }
 
 #[test]
 fn an_output_that_is_an_input_is_refused() {
-    let folder = Folder::new();
+    let folder = samples();
     folder.write("in.csv", "time_ms,hold\n0,1\n");
-    folder.write("fed.yaml", &format!("{TIMED}environment: {{recording: in.csv}}\n"));
+    folder.write("fed.yaml", format!("{TIMED}environment: {{recording: in.csv}}\n"));
     assert_has(&folder.exits(2, "run fed.yaml --trace ./in.csv").err, "one of the inputs");
     assert_eq!(folder.read("in.csv"), "time_ms,hold\n0,1\n");
 }
@@ -226,25 +211,25 @@ fn an_output_that_is_an_input_is_refused() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_full_disk_is_an_error_that_names_the_file() {
-    let folder = Folder::new();
-    std::os::unix::fs::symlink("/dev/full", folder.0.path().join("full.csv")).unwrap();
+    let folder = samples();
+    std::os::unix::fs::symlink("/dev/full", folder.path().join("full.csv")).unwrap();
     let complaint = folder.exits(2, "run timed.yaml --trace full.csv --plot new.svg").err;
     assert_has(&complaint, "cannot write `full.csv`");
-    assert!(!folder.0.path().join("new.svg").exists());
+    assert!(!folder.path().join("new.svg").exists());
 }
 
 #[test]
 fn a_plot_marks_the_violation_and_has_ordinary_permissions() {
-    let folder = Folder::new();
+    let folder = samples();
     folder.exits(1, "run timed.yaml --plot run.svg");
     assert_has(&folder.read("run.svg"), "at 30ms");
-    let permissions = |name| fs::metadata(folder.0.path().join(name)).unwrap().permissions();
+    let permissions = |name| fs::metadata(folder.path().join(name)).unwrap().permissions();
     assert_eq!(permissions("run.svg"), permissions("timed.yaml"));
 }
 
 #[test]
 fn a_saved_trace_is_drawn_with_the_chosen_signals() {
-    let folder = Folder::new();
+    let folder = samples();
     for trace in ["saved.csv", "saved.vcd"] {
         folder.exits(1, &format!("run timed.yaml --signals total,hold --trace {trace}"));
         folder.exits(0, &format!("plot {trace} --signals total --out saved.svg"));
@@ -256,18 +241,18 @@ fn a_saved_trace_is_drawn_with_the_chosen_signals() {
 
 #[test]
 fn a_replay_decides_the_inputs_and_the_length() {
-    let folder = Folder::new();
-    folder.write("free.yaml", &format!("{TIMED}environment: {{inputs: {{hold: any}}}}\n"));
+    let folder = samples();
+    folder.write("free.yaml", format!("{TIMED}environment: {{inputs: {{hold: any}}}}\n"));
     let replay =
         json!({"version": 1, "length": {"scans": 2}, "values": {"hold": [[1, 1], [0, 1]]}});
-    folder.write("two.json", &replay.to_string());
+    folder.write("two.json", replay.to_string());
     let trace = folder.exits(0, "run free.yaml --replay two.json --signals hold --trace -").out;
     assert_eq!(trace, "time_ms,hold\n0,1\n10,0\n");
 }
 
 #[test]
 fn a_graph_shows_the_architecture_or_one_automaton() {
-    let folder = Folder::new();
+    let folder = samples();
     assert_has(&folder.exits(0, "graph timed.yaml").out, "startCyc");
     folder.exits(0, "graph counter.yaml --component counter --out counter.svg");
     assert_has(&folder.read("counter.svg"), "counting");
