@@ -87,6 +87,16 @@ fn long_timers_in_a_row_are_proved_and_refuted_to_the_scan() {
 }
 
 #[test]
+fn a_time_that_is_added_up_is_leapt_over_too() {
+    let folder = program(
+        "VAR_INPUT on : BOOL; END_VAR VAR total : TONR; END_VAR",
+        "total(IN := on, PT := T#20m);",
+        "properties: {idle: {never: total.Q}}",
+    );
+    assert_verdicts(&folder, &["symbolic"], &[("idle", "violated")]);
+}
+
+#[test]
 fn words_and_reals_are_exact() {
     let folder = program(
         "VAR_INPUT key : UDINT; x : REAL; END_VAR VAR open, same, ordered : BOOL; END_VAR",

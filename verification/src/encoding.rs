@@ -170,6 +170,10 @@ impl Estimate {
         };
         wider.high = wider.high.min(greatest / wider.scale).max(wider.low);
         wider.are_timed |= is_clock(system, slot) && wider.only().is_none();
+        // A variable that keeps growing by whole ticks is a timer of the plant's own.
+        let counts_ticks =
+            system.timing.tick().is_some_and(|tick| wider.scale % i128::from(tick.0) == 0);
+        wider.are_timed |= counts_ticks && self.growths >= 4;
         if wider == self.values || (wider.only().is_some() && wider.only() == self.values.only()) {
             return false;
         }

@@ -16,7 +16,7 @@ use plcbip_components::{Slot, Time};
 use plcbip_connectors::{Claim, Observation, Timing};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::pdr::Vocabulary;
+use self::fact::Vocabulary;
 use self::problem::Problem;
 use self::solver::{Patience, Stopped};
 use self::structure::{Linear, Net};
@@ -44,9 +44,9 @@ const METHODS: [(Option<Vocabulary>, bool); 6] = [
     (None, false),
     (Some(Vocabulary::Bits), false),
     (None, true),
-    (Some(Vocabulary::Zones), true),
-    (Some(Vocabulary::Intervals), true),
-    (Some(Vocabulary::Zones), false),
+    (Some(Vocabulary::Clocks), true),
+    (Some(Vocabulary::Times), true),
+    (Some(Vocabulary::Clocks), false),
 ];
 
 /// Which of the methods one thread tries.
@@ -207,7 +207,11 @@ impl Search<'_> {
             Engine::Symbolic,
             format!("{name} by {}", if vocabulary.is_some() { "PDR" } else { "induction" }),
         );
-        let must_stop = until(Instant::now() + slice);
+        // Nothing else is likely to prove a property of a long timer.
+        let is_favourite = leaps
+            && vocabulary == Some(Vocabulary::Clocks)
+            && leap::is_needed(&problem.circuit, encoding.period);
+        let must_stop = until(Instant::now() + slice * if is_favourite { 8 } else { 1 });
         let outcome = match vocabulary {
             None => induction::decide(
                 &problem.circuit,
@@ -216,14 +220,12 @@ impl Search<'_> {
                 &must_stop,
             ),
             // Without leaps, bounds on a long timer would creep up by one period in each frame.
-            Some(Vocabulary::Zones)
+            Some(Vocabulary::Clocks)
                 if !leaps && leap::is_possible(&problem.circuit, encoding.period) =>
             {
                 return Ok(());
             }
-            Some(Vocabulary::Zones | Vocabulary::Intervals)
-                if fact::numeric_registers(&problem.circuit).is_empty() =>
-            {
+            Some(vocabulary) if !vocabulary.adds_to(&problem.circuit) => {
                 return Ok(());
             }
             Some(vocabulary) => pdr::decide(&problem.circuit, vocabulary, &must_stop),

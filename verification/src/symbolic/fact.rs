@@ -6,7 +6,7 @@
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
-use crate::circuit::{Circuit, Latch, Lit, Number};
+use crate::circuit::{Circuit, Latch, Lit, Number, Register, gcd};
 
 /// A register is a number from this width on, unless it is a time, which always is.
 const NUMERIC_WIDTH: usize = 5;
@@ -16,6 +16,17 @@ const DIFFERENCE_LIMIT: usize = 10;
 
 index_vec::define_index_type! {
     pub struct FactId = u32;
+}
+
+/// Which facts there are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Vocabulary {
+    /// The values of latches alone.
+    Bits,
+    /// Bounds on numbers, and on the differences of clocks.
+    Clocks,
+    /// Also bounds on the differences of other times, which are much harder for the solver.
+    Times,
 }
 
 /// `plus − minus ≥ least`, over registers.
@@ -41,6 +52,8 @@ pub struct Facts {
     bounds: FxHashMap<Bound, FactId>,
     /// The registers that are described by bounds.
     numeric: Vec<usize>,
+    /// Those of them whose differences are bounded too.
+    paired: Vec<usize>,
     /// The latches that are described by their values.
     plain: Vec<usize>,
 }
@@ -52,7 +65,7 @@ impl Bound {
 }
 
 impl Facts {
-    pub fn new(circuit: Circuit, uses_bounds: bool) -> Facts {
+    pub fn new(circuit: Circuit, vocabulary: Vocabulary) -> Facts {
         let of_latch = |latch: &Latch| {
             [false, true].map(|value| Fact {
                 now: latch.now.negated_if(!value),
@@ -61,7 +74,20 @@ impl Facts {
                 bound: None,
             })
         };
-        let numeric = if uses_bounds { numeric_registers(&circuit) } else { Vec::new() };
+        let numeric =
+            if vocabulary == Vocabulary::Bits { Vec::new() } else { numeric_registers(&circuit) };
+        let is_paired = |register: &Register| {
+            if vocabulary == Vocabulary::Times {
+                register.values.are_timed
+            } else {
+                register.clock.is_some()
+            }
+        };
+        let paired = numeric
+            .iter()
+            .copied()
+            .filter(|register| is_paired(&circuit.registers[*register]))
+            .collect();
         let mut is_plain = vec![true; circuit.latches.len()];
         numeric.iter().for_each(|register| {
             is_plain[circuit.registers[*register].latches.clone()].fill(false)
@@ -71,6 +97,7 @@ impl Facts {
             all: circuit.latches.iter().flat_map(of_latch).collect(),
             bounds: FxHashMap::default(),
             numeric,
+            paired,
             plain,
             circuit,
         }
@@ -83,12 +110,7 @@ impl Facts {
             .iter()
             .map(|latch| FactId::new(2 * latch + usize::from(state[*latch])))
             .collect();
-        let timed: Vec<_> = self
-            .numeric
-            .iter()
-            .copied()
-            .filter(|register| self.circuit.registers[*register].values.are_timed)
-            .collect();
+        let timed = &self.paired;
         let pairs = timed
             .iter()
             .flat_map(|a| timed.iter().filter(move |b| a != *b).map(move |b| (Some(*a), Some(*b))));
@@ -187,7 +209,7 @@ impl Facts {
             .into_iter()
             .flatten()
             .map(|register| self.circuit.registers[register].values.scale);
-        scales.fold(0, crate::circuit::gcd)
+        scales.fold(0, gcd)
     }
 
     /// Weaker values for `bound.least` that the program's own constants suggest, the weakest first.
@@ -209,8 +231,23 @@ impl Facts {
     }
 }
 
-pub fn numeric_registers(circuit: &Circuit) -> Vec<usize> {
-    let is_numeric = |register: &crate::circuit::Register| {
+impl Vocabulary {
+    /// Whether it has any fact about this circuit that the one before it lacks.
+    pub fn adds_to(self, circuit: &Circuit) -> bool {
+        let mut registers =
+            numeric_registers(circuit).into_iter().map(|register| &circuit.registers[register]);
+        match self {
+            Vocabulary::Bits => true,
+            Vocabulary::Clocks => registers.next().is_some(),
+            Vocabulary::Times => {
+                registers.any(|register| register.values.are_timed && register.clock.is_none())
+            }
+        }
+    }
+}
+
+fn numeric_registers(circuit: &Circuit) -> Vec<usize> {
+    let is_numeric = |register: &Register| {
         register.latches.len() >= if register.values.are_timed { 2 } else { NUMERIC_WIDTH }
     };
     (0..circuit.registers.len())

@@ -18,21 +18,25 @@ pub struct Leap {
     pub count: Vec<Lit>,
 }
 
-/// Whether some clock runs long enough for a leap to pay.
+/// Whether some time runs long enough for a leap to pay.
 pub fn is_possible(circuit: &Circuit, period: Time) -> bool {
     let is_long = |values: Values| values.greatest() > 8 * i128::from(period.0);
-    circuit.registers.iter().any(|register| register.clock.is_some() && is_long(register.values))
+    circuit.registers.iter().any(|register| register.values.are_timed && is_long(register.values))
+}
+
+/// Whether some time is compared with a constant that lies many periods away.
+pub fn is_needed(circuit: &Circuit, period: Time) -> bool {
+    longest_preset(circuit).is_some_and(|preset| preset > 200 * i128::from(period.0))
+}
+
+fn longest_preset(circuit: &Circuit) -> Option<i128> {
+    circuit.thresholds.iter().copied().rfind(|constant| *constant <= LONGEST_PRESET)
 }
 
 pub fn add(circuit: &mut Circuit, period: Time) -> Option<Leap> {
     is_possible(circuit, period).then_some(())?;
     let period = i128::from(period.0);
-    let longest = circuit
-        .thresholds
-        .iter()
-        .copied()
-        .rfind(|constant| *constant <= LONGEST_PRESET)
-        .filter(|constant| *constant > period);
+    let longest = longest_preset(circuit).filter(|constant| *constant > period);
     let width = longest.map_or(24, |constant| Values::between(0, constant / period).width());
     let (source, count) = (circuit.clone(), circuit.aig.variables(width));
     let skipped =
@@ -42,7 +46,7 @@ pub fn add(circuit: &mut Circuit, period: Time) -> Option<Leap> {
         source.latches.iter().map(|latch| (latch.next, false)).unzip();
     for register in &source.registers {
         is_timed[register.latches.clone()].fill(register.values.are_timed);
-        if register.clock.is_some() {
+        if register.values.are_timed {
             let [now, next] = [
                 register.number(&source, |latch| latch.now),
                 register.number(&source, |latch| latch.next),
@@ -92,7 +96,7 @@ pub fn add(circuit: &mut Circuit, period: Time) -> Option<Leap> {
     Some(Leap { is_taken, count })
 }
 
-/// A clock's bits after `skipped`. Adds the condition that it either runs freely or stands still.
+/// A time's bits after `skipped`. Adds the condition that it either runs freely or stands still.
 fn aged(
     circuit: &mut Circuit,
     [now, next]: [Number; 2],

@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Outcome;
-use super::fact::{Bound, Fact, FactId, Facts};
+use super::fact::{Bound, Fact, FactId, Facts, Vocabulary};
 use super::solver::{Patience, Solver, Stopped};
 use crate::circuit::{Circuit, Lit};
 
@@ -21,16 +21,6 @@ const BOUND_WEIGHT: usize = 10;
 
 /// The states in which all these facts hold.
 type Cube = Vec<FactId>;
-
-/// Which facts a cube is made of, and which it gives up first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Vocabulary {
-    Bits,
-    /// Bounds, keeping those on differences the longest.
-    Zones,
-    /// Bounds, keeping those on single registers the longest.
-    Intervals,
-}
 
 /// States from which these inputs lead to the successor's states, or to a bad output.
 struct Obligation {
@@ -47,7 +37,6 @@ struct Frame {
 
 struct Search<'a> {
     facts: Facts,
-    vocabulary: Vocabulary,
     inputs: Vec<Lit>,
     frames: Vec<Frame>,
     solver: Solver<'a>,
@@ -63,11 +52,10 @@ pub fn decide(
     vocabulary: Vocabulary,
     must_stop: Patience,
 ) -> Result<Outcome, Stopped> {
-    let facts = Facts::new(circuit.clone(), vocabulary != Vocabulary::Bits);
+    let facts = Facts::new(circuit.clone(), vocabulary);
     let (solver, lifter) = (Solver::new(must_stop), Solver::new(must_stop));
     let mut search = Search {
         facts,
-        vocabulary,
         inputs: circuit.inputs(),
         frames: Vec::new(),
         solver,
@@ -157,9 +145,7 @@ impl Search<'_> {
         // A core may rest on any of several bounds that imply each other, so differences stay until
         // they are dropped one by one.
         let is_kept = |fact: &Fact| {
-            self.solver.is_needed(fact.next)
-                || (self.vocabulary == Vocabulary::Zones
-                    && fact.bound.is_some_and(Bound::is_difference))
+            self.solver.is_needed(fact.next) || fact.bound.is_some_and(Bound::is_difference)
         };
         let mut part: Cube =
             cube.iter().copied().filter(|fact| is_kept(&self.facts.all[*fact])).collect();
@@ -200,9 +186,7 @@ impl Search<'_> {
         // The solver's cores lean toward what comes first, and generalising drops from the end.
         let is_difference = |fact: &FactId| all[*fact].bound.is_some_and(Bound::is_difference);
         let size = |fact: &FactId| all[*fact].bound.map(|bound| bound.least.abs());
-        bounds.sort_by_key(|fact| {
-            (is_difference(fact) != (self.vocabulary == Vocabulary::Zones), size(fact))
-        });
+        bounds.sort_by_key(|fact| (!is_difference(fact), size(fact)));
         let raised = inputs.into_iter().filter(|input| !input.is_negated()).collect();
         Ok(Obligation { cube: [values, bounds].concat(), raised, successor })
     }
