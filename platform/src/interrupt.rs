@@ -40,6 +40,13 @@ pub enum Source {
     Any(u32),
 }
 
+impl Source {
+    /// The condition whose edge is the request.
+    pub fn condition(&self) -> Option<&Expr> {
+        if let Source::Edge { condition, .. } = self { Some(condition) } else { None }
+    }
+}
+
 const IDLE: LocationId = Atom::INITIAL;
 const ZERO: Expr = Expr::Constant(0);
 const ONE: Expr = Expr::Constant(1);

@@ -58,6 +58,22 @@ pub struct Pin {
     pub span: Span,
 }
 
+impl Program {
+    /// Its inputs that have no address, named as members of it.
+    pub fn unlocated_inputs(&self, project: &Project) -> impl Iterator<Item = Pin> {
+        let is_wanted = |pin: &&Pin| pin.area == Area::Input && pin.address(project).is_none();
+        let qualified = |pin: &Pin| Pin { name: self.name.name.join(&pin.name), ..pin.clone() };
+        self.pins.iter().filter(is_wanted).map(qualified)
+    }
+}
+
+impl Pin {
+    pub fn address<'a>(&self, project: &'a Project) -> Option<&'a Address> {
+        let Root::Global(id) = self.place.root else { return None };
+        project.globals[id].address.as_ref().filter(|address| !address.position.is_empty())
+    }
+}
+
 impl Deployment {
     pub fn programs(&self) -> impl Iterator<Item = &Program> {
         self.tasks.iter().flat_map(|task| &task.programs)

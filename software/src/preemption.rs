@@ -34,14 +34,20 @@ struct Splitter<'a> {
 
 /// Marks the points of `main` at which a handler can run. With `race`, a write of the main program
 /// violates that property if a handler has written the variable since the program read it.
+///
+/// A write to what one of the `edges` reads is such a point too, so that no pulse is missed.
 pub fn split(
     system: &mut System,
     main: &mut Graph,
     handlers: &mut [Graph],
+    edges: &[&Expr],
     race: Option<PropertyId>,
 ) {
     let slots = system.memory.cells.len();
-    let (main_use, handler_use) = (uses([&*main], slots), uses(&*handlers, slots));
+    let (main_use, mut handler_use) = (uses([&*main], slots), uses(&*handlers, slots));
+    for edge in edges {
+        edge.for_each_read(&mut |slot| handler_use[slot.index()].is_read = true);
+    }
     let (knowledge, nodes) = Default::default();
     let mut splitter =
         Splitter { system, main: main_use, handlers: handler_use, race, knowledge, nodes };

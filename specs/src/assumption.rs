@@ -1,10 +1,10 @@
 //! Assumptions: a monitor that makes void each step after which one of them is false.
+//!
+//! One that cannot be evaluated, as with an index out of bounds, is a runtime error.
 
 use std::collections::HashSet;
 
-use plcbip_components::{
-    Action, ActionBuilder, AtomId, Diagnostic, Expr, Operation, Slot, Span, Timebase,
-};
+use plcbip_components::{Action, ActionBuilder, AtomId, Expr, Operation, Slot, Span, Timebase};
 use plcbip_connectors::{Member, Part, Participation, PortRef, System};
 use plcbip_software::{Checked, syntax};
 
@@ -29,11 +29,6 @@ impl Assumptions {
             let first = conjuncts.len();
             conjuncts.extend(parts.into_iter().map(|part| (part, condition.span)));
             monitor.clauses.extend(conjuncts[first..].iter().map(|part| assume([part])));
-            if monitor.clauses.iter().chain([&monitor.past.update()]).any(can_fail) {
-                let message = "an assumption must have a value in every state, and this can fail";
-                let hint = "use only constant indices and divisors in it, and no loops";
-                return Err(Diagnostic::error(condition.span, message).hint(hint));
-            }
         }
         let mut history = HashSet::from([Timebase::Scan.slot()]);
         monitor.past.update().for_each_write(&mut |slot| _ = history.insert(slot));
@@ -42,22 +37,16 @@ impl Assumptions {
         Ok(Assumptions { atom, conjuncts, history })
     }
 
-    /// A member of `startCyc`, to come after the one that does `sampling`. It assumes all that is
-    /// settled by then, so that the program never runs, and never fails, on inputs that are ruled
-    /// out. `is_written` tells the slots that anything but `sampling` can change.
-    pub fn screen(
-        &self,
-        system: &mut System,
-        sampling: &Action,
-        is_written: impl Fn(Slot) -> bool,
-    ) -> Option<Member> {
-        let mut settled = HashSet::new();
-        sampling.for_each_write(&mut |slot| settled.extend((!is_written(slot)).then_some(slot)));
-        settled.extend(&self.history);
+    /// A member of `startCyc`, to come after the one that samples the inputs. It assumes all that
+    /// is settled by then, so that the program never runs, and never fails, on inputs that are ruled
+    /// out. `is_settled` tells the slots that keep their value until the observation.
+    pub fn screen(&self, system: &mut System, is_settled: impl Fn(Slot) -> bool) -> Option<Member> {
         let action = assume(self.conjuncts.iter().filter(|(conjunct, _)| {
-            let mut is_settled = true;
-            conjunct.for_each_read(&mut |slot| is_settled &= settled.contains(&slot));
-            is_settled
+            let mut is_known = true;
+            conjunct.for_each_read(&mut |slot| {
+                is_known &= is_settled(slot) || self.history.contains(&slot)
+            });
+            is_known
         }));
         if action.is_empty() {
             return None;
@@ -74,12 +63,4 @@ fn assume<'a>(conjuncts: impl IntoIterator<Item = &'a (Expr, Span)>) -> Action {
         action.push(Operation::Assume(conjunct.clone()), *span);
     }
     action.finish()
-}
-
-fn can_fail(action: &Action) -> bool {
-    action.operations().any(|operation| {
-        let mut can_raise = matches!(operation, Operation::Raise(..));
-        operation.for_each_operand(|operand| can_raise |= operand.can_raise());
-        can_raise
-    })
 }

@@ -184,6 +184,7 @@ impl Loader {
                 .insert(path.join(&name.name), End::Port(PortRef { atom: id, port }, exports));
         }
         for (position, entry) in ty.transitions.iter().enumerate() {
+            self.warn_of_hidden_constants(entry, &members);
             self.transition(id, entry, &[&members, &plant.time], position);
         }
         if let Some(port) = self.system.atoms[id].ports.position(|port| port.name.is_none()) {
@@ -202,6 +203,24 @@ impl Loader {
             members,
             value: Some(value),
         }))
+    }
+
+    /// In `n < N`, both names mean the atom's `n`, though only the spelling of one says so.
+    fn warn_of_hidden_constants(&mut self, entry: &TransitionEntry, members: &Namespace) {
+        let words = entry.caption.as_str().split(|c: char| !c.is_alphanumeric() && c != '_');
+        for constant in self.constants.keys() {
+            let Some((own, _)) = members.get_key_value(constant) else { continue };
+            if own.as_str() != constant.as_str()
+                && words.clone().any(|word| word == constant.as_str())
+            {
+                let message =
+                    format!("`{constant}` means this type's `{own}` here, not the constant");
+                let warning = Diagnostic::warning(entry.span, message);
+                self.project
+                    .diagnostics
+                    .push(warning.hint("names ignore case, so rename one of them"));
+            }
+        }
     }
 
     pub(super) fn add_member(&mut self, members: &mut Namespace, name: &Ident, binding: Binding) {

@@ -105,11 +105,16 @@ impl Loader {
     }
 
     fn ranges(&mut self, node: &Node) -> Option<Vec<Binder>> {
-        node.get("for")
-            .map_or(&[][..], Node::items)
-            .iter()
-            .map(|item| self.parse(item, parse::binder))
-            .collect()
+        let mut ranges: Vec<Binder> = Vec::new();
+        for item in node.get("for").map_or(&[][..], Node::items) {
+            let range = self.parse(item, parse::binder)?;
+            let Ident { name, span } = &range.name;
+            if ranges.iter().any(|known| known.name.name == *name) {
+                return self.refuse(*span, format!("`{name}` is given twice"));
+            }
+            ranges.push(range);
+        }
+        Some(ranges)
     }
 
     fn clause(&mut self, node: &Node) -> Clause {
@@ -418,6 +423,10 @@ impl Loader {
         let access = Access { readable: &readable, may_write: &|slot| writable.contains(&slot) };
         let (guard, action) =
             self.lower_clause(plant, &[&bound, &scope], &entry.clause, &access, || name.clone());
+        if guard == Expr::FALSE {
+            // It never fires, so `when: i <> j` may rule out an atom's meeting with itself.
+            drop_repeated_atoms(&mut members);
+        }
         let connector = Connector { name, span: entry.name.span, members, guard, action };
         self.check_atoms_differ(&connector)?;
         Some(Built { part: Part::Connector(Box::new(connector)), exports, drafts })
@@ -508,9 +517,21 @@ impl Loader {
         }
         self.project
             .diagnostics
-            .extend(mentions.iter().filter_map(|mention| access.refusal(mention)));
+            .extend(mentions.iter().filter_map(|mention| access.objection(mention)));
         (guard, action)
     }
+}
+
+fn drop_repeated_atoms(members: &mut Vec<Member>) {
+    let mut seen = FxHashSet::default();
+    members.retain(|member| match &member.part {
+        Part::Port(port) => seen.insert(port.atom),
+        Part::Connector(inner) => {
+            let mut is_new = true;
+            inner.for_each_port(&mut |port| is_new &= seen.insert(port.atom));
+            is_new
+        }
+    });
 }
 
 /// The variables that a guard or action of a connector may touch, by their first slots.
@@ -520,7 +541,7 @@ struct Access<'a> {
 }
 
 impl Access<'_> {
-    fn refusal(&self, mention: &Mention) -> Option<Diagnostic> {
+    fn objection(&self, mention: &Mention) -> Option<Diagnostic> {
         let (slot, span) = (first_slot(&mention.value)?, mention.value.span);
         if !self.readable.contains(&slot) {
             let error = Diagnostic::error(span, "no port of this connector exports this");
@@ -528,11 +549,11 @@ impl Access<'_> {
                 error.hint("list the variable under its port, as in `ports: {put: [item]}`"),
             );
         }
-        let error = || {
-            Diagnostic::error(span, "this belongs to a port that may not take part")
+        let warning = || {
+            Diagnostic::warning(span, "this is written also when its port does not take part")
                 .hint("write it in the `do` of that port's own entry")
         };
-        (mention.is_written && !(self.may_write)(slot)).then(error)
+        (mention.is_written && !(self.may_write)(slot)).then(warning)
     }
 }
 

@@ -1,8 +1,9 @@
 //! The `environment` section.
 
-use plcbip_components::{Name, Signal, Slot, Span, Timebase};
-use plcbip_connectors::{Member, Timing};
+use plcbip_components::{Atom, Layer, Name, Signal, Slot, Span, Time, Timebase};
+use plcbip_connectors::{Member, System, Timing};
 use plcbip_environment::{Entry, Inputs, Outputs, Recording, Scope, Stimulus};
+use plcbip_platform::Times;
 use plcbip_software::deployment::Pin;
 use plcbip_software::parse;
 use plcbip_software::syntax::{Bounds, Ident};
@@ -35,6 +36,7 @@ impl Loader {
         node: Option<&Node>,
         pins: &[Pin],
         written: &FxHashSet<Slot>,
+        times: &Times,
     ) -> Wiring {
         if let Some(node) = node {
             self.check_keys(node, &KEYS);
@@ -65,11 +67,36 @@ impl Loader {
         let pins = [pins, &self.pins_after(known_globals)].concat();
         let sampling = self.boundary(|scope| inputs.finish(scope, &pins));
         let screen = assumptions.and_then(|assumptions| {
-            let is_written = |slot| written.contains(&slot);
-            assumptions.screen(&mut self.system, &sampling.member.action, is_written)
+            let mut settled = self.steady_plant(times, &wiring.at_finish);
+            let sample = &mut |slot| settled.extend((!written.contains(&slot)).then_some(slot));
+            sampling.member.action.for_each_write(sample);
+            assumptions.screen(&mut self.system, |slot| settled.contains(&slot))
         });
         let at_start = [sampling.member].into_iter().chain(screen).collect();
         Wiring { at_start, unlisted: sampling.unlisted, ..wiring }
+    }
+
+    /// The slots of the plant that stay as they are from `startCyc` to the observation.
+    ///
+    /// The plant has no step left when a scan starts. Only time and `startCyc` can give it one.
+    fn steady_plant(&self, times: &Times, at_finish: &[Member]) -> FxHashSet<Slot> {
+        let System { atoms, memory, .. } = &self.system;
+        let is_of_plant =
+            |atom: &Atom| atom.layer == Layer::Environment && atom.span != Span::NOWHERE;
+        let joins_start = |atom: &Atom| is_of_plant(atom) && atom.port("startCyc").is_some();
+        if times.execution > Time::ZERO || atoms.iter().any(joins_start) {
+            return FxHashSet::default();
+        }
+        let is_steady = |slot: &Slot| {
+            let owner = memory.variable_at(*slot).owner.map(|owner| &atoms[owner]);
+            owner.is_some_and(|atom| is_of_plant(atom) && atom.port("finishCyc").is_none())
+        };
+        let mut steady: FxHashSet<_> =
+            (0..memory.cells.len()).map(Slot::new).filter(is_steady).collect();
+        for member in at_finish {
+            member.action.for_each_write(&mut |slot| _ = steady.remove(&slot));
+        }
+        steady
     }
 
     /// The addresses that only this section names. An input among them is as open as any other.

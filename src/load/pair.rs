@@ -8,17 +8,20 @@ use plcbip_components::{
 };
 use plcbip_connectors::{Claim, Dating, Meaning, Monitor, Observation, System};
 use plcbip_platform::Times;
-use plcbip_software::address::Area;
-use plcbip_software::deployment::Pin;
+use plcbip_software::address::{Address, Area};
+use plcbip_software::check::Permits;
+use plcbip_software::deployment::{Deployment, Pin};
 use plcbip_software::graph::Node;
 use plcbip_software::profile::Granularity;
+use plcbip_software::syntax::{ExprKind, Section};
 use plcbip_software::typed::{Place, Root};
-use plcbip_software::{Binding, Group, Lowering};
+use plcbip_software::{Binding, Checker, Group, Lowering, Namespace};
 
 use super::platform::PlatformSection;
 use super::software::Lowered;
 use super::{Loader, in_order, scenario, signals};
 use crate::model::{Failure, Model, RunSection};
+use crate::yaml;
 
 /// The property that neither program fails.
 pub const NO_ERROR: &str = "no_runtime_error";
@@ -27,8 +30,17 @@ pub const NO_ERROR: &str = "no_runtime_error";
 struct Side {
     lowered: Lowered,
     times: Times,
-    /// Each with the slot that it begins at.
-    pins: Vec<(Pin, Slot)>,
+    terminals: Vec<Terminal>,
+}
+
+/// An input or output of one side. A `VAR_IN_OUT` is one of each.
+struct Terminal {
+    pin: Pin,
+    /// Where it begins.
+    slot: Slot,
+    address: Option<Address>,
+    /// Whether it is an input only because the scenario lists it.
+    is_listed: bool,
 }
 
 /// The programs' variables are called `a.x` and `b.x`.
@@ -70,6 +82,7 @@ fn side(path: &Path, sources: Sources, system: System) -> Result<(Loader, Side),
     };
     let times = loader.timing(&platform, Some(&software));
     loader.system.timing = times.as_timing(true);
+    let listed = loader.listed_inputs(&root, &software.namespace());
     let lowered = loader.lower_software(software, &times, Granularity::Scan);
     if let Some((name, _)) = lowered.handlers.first() {
         loader.report(Diagnostic::error(
@@ -77,27 +90,32 @@ fn side(path: &Path, sources: Sources, system: System) -> Result<(Loader, Side),
             format!("programs with interrupts, such as `{name}`, cannot be compared"),
         ));
     }
-    let (pins, context) =
-        (lowered.deployment.pins(&loader.project), loader.context(Default::default(), None));
-    let mut lowering = Lowering::new(&mut loader.project, &mut loader.system, context);
-    let mut located = |pin: Pin| {
-        let slot = lowering.locate(&pin.place).slot;
-        (Pin { place: Place::new(Root::Slot(slot), pin.place.ty), ..pin }, slot)
-    };
-    let pins = pins.into_iter().map(&mut located).collect();
-    Ok((loader, Side { lowered, times, pins }))
+    let terminals = loader.terminals(&lowered.deployment, listed);
+    Ok((loader, Side { lowered, times, terminals }))
+}
+
+impl Terminal {
+    fn shares_address(&self, other: &Terminal) -> bool {
+        self.address.is_some() && self.address == other.address
+    }
 }
 
 impl Side {
-    fn counterpart(&self, pin: &Pin) -> Option<&(Pin, Slot)> {
-        self.pins.iter().find(|(own, _)| own.name == pin.name && own.area == pin.area)
+    /// What `terminal` is in the `other` program: the one at its address, else the one of its name.
+    fn counterpart<'a>(&self, terminal: &Terminal, other: &'a Side) -> Option<&'a Terminal> {
+        let alike = other.terminals.iter().filter(|twin| twin.pin.area == terminal.pin.area);
+        let is_unpaired =
+            |twin: &Terminal| !self.terminals.iter().any(|own| own.shares_address(twin));
+        let mut namesakes = alike.clone().filter(|twin| twin.pin.name == terminal.pin.name);
+        let neighbour = alike.clone().find(|twin| twin.shares_address(terminal));
+        neighbour.or_else(|| namesakes.find(|twin| is_unpaired(twin)))
     }
 
     fn binding(&self) -> Binding {
         let members = self
-            .pins
+            .terminals
             .iter()
-            .map(|(pin, _)| (pin.name.clone(), Binding::Place(pin.place.clone())))
+            .map(|Terminal { pin, .. }| (pin.name.clone(), Binding::Place(pin.place.clone())))
             .collect();
         Binding::Group(Arc::new(Group {
             type_name: self.lowered.deployment.name.clone(),
@@ -108,14 +126,75 @@ impl Side {
 }
 
 impl Loader {
+    /// The variables under `environment.inputs`. What the scenario sets them to does not count.
+    fn listed_inputs(&mut self, root: &yaml::Node, names: &Namespace) -> Vec<Pin> {
+        let inputs = root.get("environment").and_then(|node| node.get("inputs"));
+        let entries = self.entries(inputs);
+        let mut pin = |key: &yaml::Node| {
+            let mut path = self.expression(key)?;
+            let scopes = [names, &self.constants];
+            let permits = Permits { globals: true, ..Permits::default() };
+            let mut checker = Checker::of_scenario(&mut self.project, &scopes, permits);
+            // Of a part, the whole variable is left open.
+            let found = loop {
+                let (ExprKind::Member(whole, _)
+                | ExprKind::Index(whole, _)
+                | ExprKind::Bit(whole, _)) = &*path.kind
+                else {
+                    break checker.binding(&path, None);
+                };
+                if let Ok(Binding::Group(_)) = checker.binding(whole, None) {
+                    break checker.binding(&path, None);
+                }
+                path = whole.clone();
+            };
+            let name = checker.spelling(&path);
+            let Binding::Place(place) = self.keep(found)? else { return None };
+            Some(Pin { name: self.keep(name)?.into(), area: Area::Input, place, span: key.span })
+        };
+        entries.into_iter().filter_map(|(key, _)| pin(key)).collect()
+    }
+
+    fn terminals(&mut self, deployment: &Deployment, listed: Vec<Pin>) -> Vec<Terminal> {
+        let mut pins = deployment.pins(&self.project);
+        let in_outs: Vec<_> = deployment
+            .programs()
+            .filter_map(|program| self.project.find_pou(&program.type_name))
+            .flat_map(|pou| &self.project.pou_syntax(pou).variables)
+            .filter(|variable| variable.section == Section::InOut)
+            .map(|variable| variable.name.span)
+            .collect();
+        let returned =
+            pins.iter().filter(|pin| pin.area == Area::Input && in_outs.contains(&pin.span));
+        pins.extend(Vec::from_iter(returned.map(|pin| Pin { area: Area::Output, ..pin.clone() })));
+        let declared = pins.len();
+        let mut terminals: Vec<Terminal> = Vec::new();
+        for (position, pin) in pins.into_iter().chain(listed).enumerate() {
+            let address = pin.address(&self.project).cloned();
+            let context = self.context(Default::default(), None);
+            let mut lowering = Lowering::new(&mut self.project, &mut self.system, context);
+            let slot = lowering.locate(&pin.place).slot;
+            let pin = Pin { place: Place::new(Root::Slot(slot), pin.place.ty), ..pin };
+            let is_listed = position >= declared;
+            let is_same = |known: &Terminal| known.slot == slot && known.pin.area == pin.area;
+            if !(is_listed && terminals.iter().any(is_same)) {
+                terminals.push(Terminal { pin, slot, address, is_listed });
+            }
+        }
+        terminals
+    }
+
     /// Joins the two sides, and returns the signals to show.
     fn compare(&mut self, mut first: Side, second: Side) -> Vec<Signal> {
         self.check_interfaces(&first, &second);
         self.scope.extend([("a".into(), first.binding()), ("b".into(), second.binding())]);
         let (mut inputs, mut copies, mut shown) = (Vec::new(), Vec::new(), Vec::new());
-        let only_second = second.pins.iter().filter(|(pin, _)| first.counterpart(pin).is_none());
-        for (pin, slot) in first.pins.iter().chain(only_second) {
-            let other = second.counterpart(pin).map_or(*slot, |(_, other)| *other);
+        let only_second =
+            second.terminals.iter().filter(|each| second.counterpart(each, &first).is_none());
+        let paired = first.terminals.iter().map(|each| (each, first.counterpart(each, &second)));
+        for (Terminal { pin, slot, .. }, twin) in paired.chain(only_second.map(|each| (each, None)))
+        {
+            let other = twin.map_or(*slot, |twin| twin.slot);
             if pin.area == Area::Output {
                 shown.extend(self.add_comparison(pin, [*slot, other]));
                 continue;
@@ -134,8 +213,8 @@ impl Loader {
         self.system.add_property(NO_ERROR, Span::NOWHERE, Claim::NoRuntimeError);
         first.lowered.main.nodes.splice(0..0, copies);
         first.lowered.main.append(second.lowered.main);
-        let wiring = self.load_environment(None, &inputs, &first.lowered.written());
         let times = Times { execution: Default::default(), tick: first.times.cycle, ..first.times };
+        let wiring = self.load_environment(None, &inputs, &first.lowered.written(), &times);
         self.system.timing = times.as_timing(true);
         self.assemble(Some(first.lowered), &PlatformSection::default(), &times, wiring, Vec::new());
         shown
@@ -143,12 +222,16 @@ impl Loader {
 
     fn check_interfaces(&mut self, first: &Side, second: &Side) {
         for (own, other) in [(first, second), (second, first)] {
-            for (pin, _) in &own.pins {
-                let problem = match other.counterpart(pin) {
+            for terminal in &own.terminals {
+                let pin = &terminal.pin;
+                let problem = match own.counterpart(terminal, other) {
+                    None if terminal.is_listed => {
+                        "is not an input of the other program: list it in both scenarios".to_owned()
+                    }
                     None if pin.area == Area::Output => {
                         "is not an output of the other program".to_owned()
                     }
-                    Some((twin, _)) if twin.place.ty != pin.place.ty => format!(
+                    Some(Terminal { pin: twin, .. }) if twin.place.ty != pin.place.ty => format!(
                         "is {} here, and {} in the other program",
                         pin.place.ty, twin.place.ty
                     ),
@@ -157,7 +240,7 @@ impl Loader {
                 self.report(Diagnostic::error(pin.span, format!("`{}` {problem}", pin.name)));
             }
         }
-        if first.pins.iter().all(|(pin, _)| pin.area != Area::Output) {
+        if first.terminals.iter().all(|each| each.pin.area != Area::Output) {
             self.report(
                 Diagnostic::error(Span::NOWHERE, "the programs have no outputs to compare")
                     .hint("declare them in `VAR_OUTPUT`, or at a `%Q` address"),

@@ -233,9 +233,12 @@ impl Loader {
     ) -> Controller {
         let Lowered { deployment, mut main, handlers, granularity } = software;
         let (names, mut graphs): (Vec<Name>, Vec<Graph>) = handlers.into_iter().unzip();
+        let sources: Vec<_> =
+            section.interrupts.iter().map(|entry| self.source(&entry.trigger, times)).collect();
         if section.preemption == Preemption::Anywhere && !graphs.is_empty() {
             let race = self.system.properties.position(|property| property.name.is("no_race"));
-            preemption::split(&mut self.system, &mut main, &mut graphs, race);
+            let edges: Vec<_> = sources.iter().filter_map(Source::condition).collect();
+            preemption::split(&mut self.system, &mut main, &mut graphs, &edges, race);
         }
         let mut thread = |name: &Name, graph, ports| {
             let program = deployment.programs().find(|program| program.name.name == *name);
@@ -262,15 +265,7 @@ impl Loader {
             deployment.tasks.iter().filter_map(|task| Some((task, task.single.as_ref()?)));
         let (of_scenario, of_tasks) = threads.split_at(threads.len() - singles.clone().count());
         let mut interrupts = Vec::new();
-        for entry in &section.interrupts {
-            let source = match &entry.trigger {
-                Trigger::When(condition) => Source::Edge {
-                    condition: self.edge_condition(condition, times),
-                    fires_at_once: false,
-                },
-                Trigger::Every(period, _) => Source::Every(*period),
-                Trigger::Any(limit) => Source::Any(*limit),
-            };
+        for (entry, source) in section.interrupts.iter().zip(sources) {
             let handler = of_scenario
                 .iter()
                 .find(|(name, _)| **name == entry.handler.name)
@@ -300,6 +295,17 @@ impl Loader {
             preemption: section.preemption,
             at_start: wiring.at_start,
             at_finish: wiring.at_finish,
+        }
+    }
+
+    fn source(&mut self, trigger: &Trigger, times: &Times) -> Source {
+        match trigger {
+            Trigger::When(condition) => Source::Edge {
+                condition: self.edge_condition(condition, times),
+                fires_at_once: false,
+            },
+            Trigger::Every(period, _) => Source::Every(*period),
+            Trigger::Any(limit) => Source::Any(*limit),
         }
     }
 

@@ -141,6 +141,9 @@ impl Loader {
         let outline = software.as_ref().map(|(_, software)| {
             Outline::new(&software.deployment, &software.handlers, timing.cycle)
         });
+        let handlers = software.iter().flat_map(|(_, software)| &software.handlers);
+        let of_handlers: Vec<_> =
+            handlers.flat_map(|handler| handler.unlocated_inputs(&self.project)).collect();
         let lowered = software.map(|(section, software)| {
             self.lower_software(
                 software,
@@ -155,7 +158,12 @@ impl Loader {
             .map(|lowered| lowered.deployment.pins(&self.project))
             .unwrap_or_default();
         let written = lowered.as_ref().map(|lowered| lowered.written()).unwrap_or_default();
-        let wiring = self.load_environment(environment, &pins, &written);
+        let wiring = self.load_environment(
+            environment,
+            &[&pins[..], &of_handlers].concat(),
+            &written,
+            &timing,
+        );
         let plot = self.plot_signals(root.get("plot"), &pins, &wiring.signals);
         let unlisted_inputs = wiring.unlisted.clone();
         self.assemble(lowered, &platform, &timing, wiring, plant.rules());

@@ -92,15 +92,13 @@ fn faulty_wiring_is_reported_at_once() {
     Main.n: 3
     x: {any: 2.0..1.0}
     inputs.v: 1
-  outputs: {go: TRUE}
-  assume: [100 / n > 1]";
+  outputs: {go: TRUE}";
     scans(1, environment, &[]).assert_errors(&[
         (7, "10ms follows 20ms"),
         (8, "set twice"),
         (9, "empty"),
         (10, "not a variable of the software"),
         (11, "not a variable of a component"),
-        (12, "can fail"),
     ]);
 }
 
