@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use plcbip_components::{Diagnostic, Name, Span, Time};
 
-use crate::address::Area;
+use crate::address::{Address, Area};
 use crate::binding::{Binding, Group, Namespace};
 use crate::check::{Checked, Checker, Permits};
 use crate::project::Project;
