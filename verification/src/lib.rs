@@ -8,6 +8,7 @@ pub mod board;
 pub mod circuit;
 pub mod encoding;
 pub mod explicit;
+pub mod export;
 mod review;
 pub mod symbolic;
 pub mod trail;

@@ -1,0 +1,118 @@
+//! Our engines against ABC on the AIGER export, and against SPIN on the Promela export.
+//!
+//! `PLCBIP_SEEDS=100..400` compares them on other random systems than the usual few.
+
+use std::ops::Range;
+use std::path::Path;
+use std::process::Command;
+use std::sync::atomic::AtomicBool;
+use std::time::{Duration, Instant};
+
+use plcbip_connectors::System;
+use plcbip_engine::generate;
+use plcbip_verification::board::Answer;
+use plcbip_verification::{Board, Limits, analysis, export, symbolic};
+
+/// For each of the system's targets, whether it is reached.
+type Verdicts = Vec<bool>;
+
+fn seeds(usual: Range<u64>) -> Range<u64> {
+    let Ok(text) = std::env::var("PLCBIP_SEEDS") else { return usual };
+    let (first, end) = text.split_once("..").expect("PLCBIP_SEEDS is a range such as 100..400");
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
+fn run(folder: &Path, tool: &str, arguments: &[&str]) -> String {
+    let output = Command::new(tool).args(arguments).current_dir(folder).output();
+    let output = output.unwrap_or_else(|error| panic!("cannot run {tool} (see ./test): {error}"));
+    let text = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    assert!(output.status.success(), "{tool} failed:\n{text}");
+    text
+}
+
+fn by_engine(system: &System, search: impl for<'a> Fn(&'a Board<'a>)) -> Verdicts {
+    let goals: Vec<_> = export::targets(system).iter().map(|target| target.goal).collect();
+    let deadline = Some(Instant::now() + Duration::from_secs(120));
+    let limits = Limits { deadline, memory: 1 << 30, interrupt: &AtomicBool::new(false) };
+    let board = Board::new(system, goals.clone(), limits);
+    search(&board);
+    let is_reached = |goal| match board.entry(goal).answer {
+        Some((_, answer)) => matches!(answer, Answer::Reached(_)),
+        None => panic!("{goal:?} is undecided: {:?}", board.entry(goal).notes),
+    };
+    goals.into_iter().map(is_reached).collect()
+}
+
+fn by_us(system: &System) -> Verdicts {
+    let (share, ceilings) = (symbolic::Share { index: 0, of: 1 }, analysis::ceilings(system));
+    by_engine(system, |board| symbolic::search(board, share, &|slot| ceilings[slot]))
+}
+
+fn by_abc(system: &System) -> Verdicts {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("model.aig"), export::aiger(system).unwrap().bytes).unwrap();
+    let log = run(folder.path(), "berkeley-abc", &["-c", "read model.aig; pdr -a -T 120"]);
+    assert!(log.contains("Undecided = 0."), "ABC has not decided every output:\n{log}");
+    let asserted = log.lines().filter(|line| line.contains("asserted"));
+    let outputs: Vec<usize> =
+        asserted.filter_map(|line| line.split_whitespace().nth(1)?.parse().ok()).collect();
+    (0..export::targets(system).len()).map(|output| outputs.contains(&output)).collect()
+}
+
+/// The flags whose assertions fail.
+fn failures_in_spin(system: &System, property: usize) -> Vec<String> {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    std::fs::write(folder.join("model.pml"), export::promela(system).unwrap().bytes).unwrap();
+    run(folder, "spin", &[&format!("-DPROPERTY={property}"), "-a", "model.pml"]);
+    run(folder, "gcc", &["-O0", "-w", "-fwrapv", "-DSAFETY", "-DNOREDUCE", "-o", "pan", "pan.c"]);
+    let pan = folder.join("pan");
+    let log = run(folder, pan.to_str().unwrap(), &["-c0", "-n", "-w20", "-m2000000"]);
+    let is_complete = log.contains("states, stored") && !log.contains("Search not completed");
+    assert!(is_complete && !log.contains("too small") && !log.contains("invalid end state ("), "{log}");
+    let failures = log.lines().filter_map(|line| line.split_once("assertion violated"));
+    let is_word = |c: char| c.is_alphanumeric() || c == '_';
+    let mut flags: Vec<_> = failures
+        .filter_map(|(_, rest)| rest.split(|c| !is_word(c)).find(|word| !word.is_empty()))
+        .map(String::from)
+        .collect();
+    flags.sort();
+    flags.dedup();
+    flags
+}
+
+fn by_spin(system: &System) -> Verdicts {
+    let failures = failures_in_spin(system, 0);
+    let fails = |target: &export::Target| match target.name.as_str() {
+        "no_deadlock" => failures.contains(&"deadlock".to_owned()),
+        "no_runtime_error" => failures.contains(&"runtime_error".to_owned()),
+        name => failures.contains(&format!("violated_{name}")),
+    };
+    export::targets(system).iter().map(fails).collect()
+}
+
+fn compare(seeds: Range<u64>, by_peer: fn(&System) -> Verdicts) {
+    let (mut seen, mut disagreements) = (Vec::new(), Vec::new());
+    for seed in seeds {
+        let system = generate::system(seed);
+        let (ours, theirs) = (by_us(&system), by_peer(&system));
+        if ours != theirs {
+            disagreements.push(format!("seed {seed}: we reach {ours:?}, and the peer {theirs:?}"));
+        }
+        seen.extend(ours);
+    }
+    let reached = seen.iter().filter(|is_reached| **is_reached).count();
+    println!("{} goals, of which {reached} are reached", seen.len());
+    assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
+    assert!(0 < reached && reached < seen.len(), "all goals have the same answer");
+}
+
+#[test]
+fn abc_agrees_on_random_systems() {
+    compare(seeds(0..30), by_abc);
+}
+
+#[test]
+fn spin_agrees_on_random_systems() {
+    compare(seeds(0..8), by_spin);
+}
