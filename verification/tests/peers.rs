@@ -8,10 +8,15 @@ use std::process::Command;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use plcbip_connectors::System;
+use plcbip_components::{
+    Action, Binary, Expr, Layer, Operation, Scalar, Span, Test, Type, Unary, Word,
+};
+use plcbip_connectors::{
+    Choice, Claim, Connector, Dating, Meaning, PortRef, Priorities, Role, System,
+};
 use plcbip_engine::generate;
 use plcbip_verification::board::Answer;
-use plcbip_verification::{Board, Limits, analysis, export, symbolic};
+use plcbip_verification::{Board, Limits, analysis, explicit, export, symbolic};
 
 /// For each of the system's targets, whether it is reached.
 type Verdicts = Vec<bool>;
@@ -45,7 +50,10 @@ fn by_engine(system: &System, search: impl for<'a> Fn(&'a Board<'a>)) -> Verdict
 
 fn by_us(system: &System) -> Verdicts {
     let (share, ceilings) = (symbolic::Share { index: 0, of: 1 }, analysis::ceilings(system));
-    by_engine(system, |board| symbolic::search(board, share, &|slot| ceilings[slot]))
+    let verdicts = by_engine(system, |board| symbolic::search(board, share, &|slot| ceilings[slot]));
+    let options = explicit::Options { threads: 1, reduces: true };
+    assert_eq!(verdicts, by_engine(system, |board| _ = explicit::search(board, options)));
+    verdicts
 }
 
 fn by_abc(system: &System) -> Verdicts {
@@ -94,6 +102,7 @@ fn by_spin(system: &System) -> Verdicts {
 fn compare(seeds: Range<u64>, by_peer: fn(&System) -> Verdicts) {
     let (mut seen, mut disagreements) = (Vec::new(), Vec::new());
     for seed in seeds {
+        println!("seed {seed}");
         let system = generate::system(seed);
         let (ours, theirs) = (by_us(&system), by_peer(&system));
         if ours != theirs {
@@ -115,4 +124,75 @@ fn abc_agrees_on_random_systems() {
 #[test]
 fn spin_agrees_on_random_systems() {
     compare(seeds(0..8), by_spin);
+}
+
+#[test]
+fn spin_checks_only_the_selected_property() {
+    let has_several = |system: &System| by_us(system).iter().filter(|it| **it).count() > 1;
+    let system = (0..).map(generate::system).find(has_several).unwrap();
+    let last = by_us(&system).iter().rposition(|is_reached| *is_reached).unwrap();
+    let failures = failures_in_spin(&system, last + 1);
+    let name = &export::targets(&system)[last].name;
+    assert_eq!(failures.len(), 1);
+    assert!(failures[0].ends_with(name.as_str().trim_start_matches("no_")), "{failures:?}");
+}
+
+/// Adds an interaction that stores any of `values` in each of two variables, and then raises a
+/// violation if an operator, or its test for overflow, differs from the reference semantics.
+fn add_operators(system: &mut System, scalar: Scalar, values: [i128; 6]) {
+    use Binary::*;
+    let (name, words) = (format!("{scalar:?}"), values.map(|value| scalar.of_number(value)));
+    let atom = system.add_atom(name.as_str(), "Operators", Layer::Environment, ["ready"]);
+    let property = system.add_property(name.as_str(), Span::NOWHERE, Claim::Safety);
+    let wrong = system.add_alarm(Meaning::Violation(property), "", Span::NOWHERE, Dating::Wall);
+    let [case, a, b] = [("case", Type::INT), ("a", Type::Integer(scalar)), ("b", Type::Integer(scalar))]
+        .map(|(name, ty)| system.add_variable(atom, name, ty, &[]));
+    let pairs: Vec<_> = words.iter().flat_map(|a| words.map(|b| (*a, b))).collect();
+    let table = |entry: &dyn Fn(Word, Word) -> Word| {
+        let position = Expr::load(case).convert(Scalar::I16, Scalar::I64);
+        Expr::Lookup(pairs.iter().map(|(a, b)| entry(*a, *b)).collect(), Box::new(position))
+    };
+    let choice = Choice { name: name.as_str().into(), span: Span::NOWHERE, rests_in_runs: false };
+    let (choice, bounds) = (system.choices.push(choice), Some(Box::new([0, 35].map(Expr::Constant))));
+    let mut code = vec![
+        Operation::Choose { to: case.into(), choice, scalar: Scalar::I16, bounds },
+        Operation::Assign(a.into(), table(&|a, _| a)),
+        Operation::Assign(b.into(), table(&|_, b| b)),
+    ];
+    let mut expect = |expr: Expr, value: Expr, overflows: Expr| {
+        let checked = Expr::Checked(Test::Fits, wrong, Box::new(expr.clone()));
+        let expr = overflows.select(expr, checked);
+        code.push(Operation::Raise(wrong, expr.binary(NotEqual, Scalar::I32, value)));
+    };
+    let rotations = [RotateLeft, RotateRight].into_iter().filter(|_| scalar.bits() < 32);
+    let operators = [Add, Subtract, Multiply, Divide, Modulo, And, Or, Xor, Min, Max, Less];
+    for operator in operators.into_iter().chain([ShiftLeft, ShiftRight]).chain(rotations) {
+        let right = Expr::load(b).convert(scalar, if operator.is_shift() { Scalar::U64 } else { scalar });
+        expect(
+            Expr::load(a).binary(operator, scalar, right),
+            table(&|a, b| operator.apply(scalar, a, b)),
+            table(&|a, b| operator.overflows(scalar, a, b).into()),
+        );
+    }
+    let conversions = [Scalar::I8, Scalar::U16].map(Unary::Convert);
+    for operator in [Unary::Not, Unary::Negate, Unary::Abs].into_iter().chain(conversions) {
+        expect(
+            Expr::load(a).unary(operator, scalar),
+            table(&|a, _| operator.apply(scalar, a)),
+            table(&|a, _| operator.overflows(scalar, a).into()),
+        );
+    }
+    code.extend([case, a, b].map(|slot| Operation::Assign(slot.into(), Expr::Constant(0))));
+    let port = system.atoms[atom].add_passive_port("test", &Action::of(code));
+    system.add_interaction(Role::Environment, Connector::rendezvous(name, [PortRef { atom, port }]));
+}
+
+#[test]
+fn promela_computes_every_operator_as_the_interpreter_does() {
+    let mut system = System::default();
+    for scalar in [Scalar::I8, Scalar::U16, Scalar::I32] {
+        add_operators(&mut system, scalar, [scalar.min(), -1, 0, 3, scalar.max() / 2, scalar.max()]);
+    }
+    system.priorities = Priorities::new(system.interactions.len(), Vec::new()).unwrap();
+    assert_eq!(failures_in_spin(&system, 0), [""; 0]);
 }
