@@ -44,7 +44,7 @@ pub use diagram::Diagram;
 pub use discovery::find_scenarios;
 pub use equivalence::equivalence;
 pub use error::{Error, Message};
-pub use export::ExportFormat;
+pub use export::{ExportFormat, Exported};
 pub use init::init;
 pub use plot::plot_trace;
 pub use results::{

@@ -67,8 +67,12 @@ impl Console {
 }
 
 /// A reader that has gone away, as `head` does, is no error.
-pub fn send(mut stream: impl Write, text: &str) -> Result<(), Error> {
-    match stream.write_all(text.as_bytes()).and_then(|()| stream.flush()) {
+pub fn send(stream: impl Write, text: &str) -> Result<(), Error> {
+    send_bytes(stream, text.as_bytes())
+}
+
+pub fn send_bytes(mut stream: impl Write, bytes: &[u8]) -> Result<(), Error> {
+    match stream.write_all(bytes).and_then(|()| stream.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::new(format!("cannot write the result: {cause}")))
         }

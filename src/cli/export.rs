@@ -1,12 +1,12 @@
 //! `plcbip export`.
 
-use std::io;
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use plcbip::{Error, ExportFormat, Report, Scenario};
 
-use super::console::{Console, send};
+use super::console::{Console, send_bytes};
 use super::flags::Loading;
 
 #[derive(Args)]
@@ -29,6 +29,12 @@ enum Target {
     St,
     /// The software in Instruction List
     Il,
+    /// The system as a binary circuit, for ABC and other hardware model checkers
+    Aiger,
+    /// The system in Promela, for SPIN
+    Promela,
+    /// The system in BIP2
+    Bip,
 }
 
 impl Export {
@@ -37,17 +43,24 @@ impl Export {
         let format = match self.to {
             Target::St => ExportFormat::StructuredText,
             Target::Il => ExportFormat::InstructionList,
+            Target::Aiger => ExportFormat::Aiger,
+            Target::Promela => ExportFormat::Promela,
+            Target::Bip => ExportFormat::Bip,
         };
-        match &self.out {
+        let warnings = match &self.out {
             Some(path) => scenario.export_to(format, path)?,
-            None => {
-                let text = scenario.export(format)?;
-                console.yield_standard_output();
-                send(io::stdout(), &text)?;
+            None if format == ExportFormat::Aiger && io::stdout().is_terminal() => {
+                return Err(Error::new("AIGER is binary, so name a file with `--out`"));
             }
-        }
+            None => {
+                let exported = scenario.export(format)?;
+                console.yield_standard_output();
+                send_bytes(io::stdout(), &exported.bytes)?;
+                exported.warnings
+            }
+        };
         let mut report = Report::new("export");
-        report.warnings = scenario.warnings();
+        report.warnings = [scenario.warnings(), warnings].concat();
         console.warn(&report.warnings);
         Ok(report)
     }

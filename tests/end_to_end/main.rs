@@ -17,6 +17,7 @@ mod generated_checks;
 mod init;
 mod instruction_list;
 mod library;
+mod peers;
 mod platform;
 mod properties;
 mod structured_text;

@@ -163,7 +163,11 @@ impl<'s> Package<'s> {
     }
 
     /// The guard and the action. A place cannot be read, so a variable mirrors it where needed.
-    fn code(&mut self, atom: &Atom, step: &Transition) -> Result<(String, Vec<Statement>), Refusal> {
+    fn code(
+        &mut self,
+        atom: &Atom,
+        step: &Transition,
+    ) -> Result<(String, Vec<Statement>), Refusal> {
         let guard = self.translator.guard(&step.guard, "false", step.span)?;
         let mut action = self.translator.action(&step.action)?;
         if step.to != step.from && self.read.contains(&atom.location) {
@@ -210,7 +214,8 @@ impl<'s> Package<'s> {
             let (guard, slots) =
                 self.watching(|this| this.translator.guard(&rule.guard, "false", rule.span))?;
             self.exported.extend(slots);
-            let (lows, highs, provided) = (members(&rule.low), members(&rule.high), provided(&guard));
+            let (lows, highs, provided) =
+                (members(&rule.low), members(&rule.high), provided(&guard));
             if lines.len() + lows.len() * highs.len() > RULE_LIMIT {
                 let unfit = Unfit("priorities between more than a million pairs of connectors");
                 return Err(self.translator.refusal(unfit, None, rule.span));

@@ -157,7 +157,8 @@ impl Model<'_> {
         page.label("observe");
         for monitor in &self.system.monitors {
             page.line(&comment(self.system.atoms[monitor.atom].name.as_str()));
-            let condition = if monitor.observes == Observation::Scans { "ends_scan" } else { "true" };
+            let condition =
+                if monitor.observes == Observation::Scans { "ends_scan" } else { "true" };
             page.statements(&Statement::when(condition.into(), self.actions(&monitor.clauses)?));
         }
         page.line("ends_scan = false;");

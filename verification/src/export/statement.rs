@@ -31,7 +31,11 @@ pub enum Statement {
     /// Gives a `bool` either value.
     Toss(String),
     /// Gives an `int` any value from `low` to `high`, neither of which depends on it.
-    Choose { variable: String, low: String, high: String },
+    Choose {
+        variable: String,
+        low: String,
+        high: String,
+    },
     /// This and the rest occur only in Promela.
     Raise(Meaning),
     Void,
@@ -321,7 +325,12 @@ impl Translator<'_> {
     }
 
     /// Makes each clock of a timebase older, up to its ceiling.
-    fn advance(&mut self, base: Timebase, by: &Expr, span: Span) -> Result<Vec<Statement>, Refusal> {
+    fn advance(
+        &mut self,
+        base: Timebase,
+        by: &Expr,
+        span: Span,
+    ) -> Result<Vec<Statement>, Refusal> {
         let mut by = self.term(by).map_err(|unfit| self.refusal(unfit, Some(base.slot()), span))?;
         let held = self.hold(VALUE, &mut by).map_err(|unfit| self.refusal(unfit, None, span))?;
         let mut statements = Vec::new();

@@ -120,7 +120,8 @@ impl Package<'_> {
     }
 
     fn declared(&self, slot: Slot) -> String {
-        let ty = if self.system.memory.cells[slot].scalar() == Scalar::Bool { "bool" } else { "int" };
+        let ty =
+            if self.system.memory.cells[slot].scalar() == Scalar::Bool { "bool" } else { "int" };
         format!("{ty} {}", self.translator.stores[slot].identifier)
     }
 }

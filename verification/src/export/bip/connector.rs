@@ -46,7 +46,8 @@ fn variants(connector: &Connector) -> Option<Vec<Variant<'_>>> {
         let pairs = found.iter().flat_map(|first| parts.iter().map(move |part| (first, part)));
         let joined = pairs.take(VARIANT_LIMIT + 1).map(|(first, part)| Variant {
             ports: [&first.ports[..], &part.ports].concat(),
-            clauses: [&first.clauses[..], &[(&member.guard, &member.action)], &part.clauses].concat(),
+            clauses: [&first.clauses[..], &[(&member.guard, &member.action)], &part.clauses]
+                .concat(),
             is_triggered: first.is_triggered || member.participation == Participation::Trigger,
         });
         let joined: Vec<_> = joined.collect();
@@ -68,7 +69,8 @@ impl Package<'_> {
         let mut ports = Vec::new();
         whole.for_each_port(&mut |port| ports.push(port));
         let (clauses, outsiders) = self.clauses(whole, &ports)?;
-        let joined: String = outsiders.iter().map(|it| format!(" {}", self.parameter(*it))).collect();
+        let joined: String =
+            outsiders.iter().map(|it| format!(" {}", self.parameter(*it))).collect();
         let define = self.definition(whole)?;
         let is_bare = joined.is_empty() || !define.contains('\'');
         let define = if is_bare { define } else { format!("({define})") };
@@ -137,7 +139,8 @@ impl Package<'_> {
         ports: &[PortRef],
     ) -> Result<(Vec<Clause>, BTreeSet<Owner>), Refusal> {
         let mut is_bare = !ports.iter().any(|port| self.hoisted.contains(port));
-        connector.for_each_clause(&mut |guard, it| is_bare &= *guard == Expr::TRUE && it.is_empty());
+        connector
+            .for_each_clause(&mut |guard, it| is_bare &= *guard == Expr::TRUE && it.is_empty());
         let (mut clauses, mut outsiders) = (Vec::new(), BTreeSet::new());
         if is_bare {
             return Ok((clauses, outsiders));

@@ -115,7 +115,8 @@ impl<'s> Model<'s> {
                 None => required.push(is_ready),
                 Some(flag) => {
                     self.survey.push(Statement::Set(flag.clone(), is_ready));
-                    triggers.extend((member.participation == Participation::Trigger).then_some(flag));
+                    triggers
+                        .extend((member.participation == Participation::Trigger).then_some(flag));
                 }
             }
         }
@@ -140,7 +141,11 @@ impl<'s> Model<'s> {
     fn is_at_source(&mut self, atom: &Atom, transition: &Transition) -> String {
         match atom.locations.len() {
             1 => true.to_string(),
-            _ => format!("({} == {})", self.translator.variable(atom.location), transition.from.raw()),
+            _ => format!(
+                "({} == {})",
+                self.translator.variable(atom.location),
+                transition.from.raw()
+            ),
         }
     }
 

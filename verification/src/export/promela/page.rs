@@ -90,7 +90,9 @@ impl Page {
             }
             Statement::Choose { variable, low, high } => {
                 self.line(&format!("{variable} = {low};"));
-                self.line(&format!("do :: true -> break :: {variable} < {high} -> {variable}++ od;"));
+                self.line(&format!(
+                    "do :: true -> break :: {variable} < {high} -> {variable}++ od;"
+                ));
             }
             Statement::Raise(meaning) => match self.flags.get(meaning) {
                 Some(flag) => self.line(&format!("{flag} = true;")),
