@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use plcbip_components::{Diagnostic, Name, Span, Time};
 
-use crate::address::Area;
+use crate::address::{Address, Area};
 use crate::binding::{Binding, Group, Namespace};
 use crate::check::{Checked, Checker, Permits};
 use crate::project::Project;
@@ -56,6 +56,22 @@ pub struct Pin {
     pub area: Area,
     pub place: Place,
     pub span: Span,
+}
+
+impl Program {
+    /// Its inputs that have no address, named as members of it.
+    pub fn unlocated_inputs(&self, project: &Project) -> impl Iterator<Item = Pin> {
+        let is_wanted = |pin: &&Pin| pin.area == Area::Input && pin.address(project).is_none();
+        let qualified = |pin: &Pin| Pin { name: self.name.name.join(&pin.name), ..pin.clone() };
+        self.pins.iter().filter(is_wanted).map(qualified)
+    }
+}
+
+impl Pin {
+    pub fn address<'a>(&self, project: &'a Project) -> Option<&'a Address> {
+        let Root::Global(id) = self.place.root else { return None };
+        project.globals[id].address.as_ref().filter(|address| !address.position.is_empty())
+    }
 }
 
 impl Deployment {
