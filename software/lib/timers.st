@@ -12,6 +12,8 @@ FUNCTION_BLOCK TON
   ELSIF NOT Q THEN
     Q := __AGE(__since) >= PT;
     ET := MIN(__AGE(__since), PT);
+  ELSE
+    __RESTART(__since);
   END_IF;
   __running := IN;
 END_FUNCTION_BLOCK

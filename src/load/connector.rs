@@ -73,6 +73,8 @@ pub struct Draft {
     bound: Namespace,
     /// Whether it fires only as a part of another.
     is_inner: bool,
+    /// Whether that other one can fire without it.
+    is_optional: bool,
     is_started: bool,
     built: Option<Built>,
     /// The interactions that it is, or is a part of.
@@ -251,6 +253,7 @@ impl Loader {
                     scope,
                     bound,
                     is_inner: false,
+                    is_optional: false,
                     is_started: false,
                     built: None,
                     interactions: Vec::new(),
@@ -357,6 +360,22 @@ impl Loader {
             let id = self.system.add_interaction(Role::Environment, *connector);
             drafts.into_iter().for_each(|inner| plant.drafts[inner].interactions.push(id));
         }
+        self.warn_of_optional_ranks(plant);
+    }
+
+    /// A priority ranks whole interactions, whichever of their parts are enabled.
+    fn warn_of_optional_ranks(&mut self, plant: &Plant) {
+        for rule in &plant.rules {
+            let mut named = rule.low.iter().chain(&rule.high).map(|draft| &plant.drafts[*draft]);
+            if let Some(Draft { name, .. }) = named.find(|draft| draft.is_optional) {
+                let message = format!(
+                    "this ranks the broadcast around `{name}`, also when `{name}` takes no part"
+                );
+                self.report(
+                    Diagnostic::warning(rule.span, message).hint("name the broadcast itself"),
+                );
+            }
+        }
     }
 
     fn build(&mut self, plant: &mut Plant, draft: usize) {
@@ -403,6 +422,9 @@ impl Loader {
             exports.iter().filter(|(_, sure)| *sure).map(|(slot, _)| *slot).collect();
         let (mut members, mut drafts) = (Vec::new(), vec![draft]);
         for (member, bound, built) in parts {
+            if !is_certain(member) {
+                built.drafts.iter().for_each(|inner| plant.drafts[*inner].is_optional = true);
+            }
             let may_write =
                 |slot| writable.contains(&slot) || built.exports.contains(&(slot, true));
             let access = Access { readable: &readable, may_write: &may_write };

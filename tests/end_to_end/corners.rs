@@ -99,6 +99,31 @@ properties: {untold: {never: 'c[1].note = 6'}}";
 }
 
 #[test]
+fn a_priority_on_a_receiving_connector_gets_a_warning() {
+    let rest = "connectors:
+  inner: {rendezvous: ['c[1].go']}
+  outer: {broadcast: {from: 'c[0].go', to: [inner]}}
+  alone: {rendezvous: ['c[1].go']}
+priorities: [{low: alone, high: inner}]";
+    let warns = |rest: &str| {
+        Folder::scenario(&format!("{CELLS}{rest}")).run(&[]).stderr.contains("takes no part")
+    };
+    assert!(warns(rest));
+    assert!(!warns(&rest.replace("high: inner", "high: outer")));
+}
+
+#[test]
+fn an_elapsed_timer_with_a_computed_preset_has_few_states() {
+    let source = "PROGRAM Main VAR t : TON; preset : TIME := T#20ms; END_VAR
+        t(IN := TRUE, PT := preset);
+        IF t.Q AND preset < T#100ms THEN preset := preset + T#30ms; END_IF; END_PROGRAM";
+    let folder = Folder::program(source, "", "properties: {stays: {always: t.ET <= T#20ms}}");
+    let answer = folder.answer(&["check", "scenario.yaml", "--engine", "explicit"]);
+    assert_eq!(answer.verdict("stays"), "holds");
+    assert!(answer.json["states"].as_u64().unwrap() < 100);
+}
+
+#[test]
 fn a_variable_that_hides_a_constant_gets_a_warning() {
     let warns = |text: &str| Folder::scenario(text).run(&[]).stderr.contains("not the constant");
     assert!(warns(&CELLS.replace("n < 2", "n < N")));
