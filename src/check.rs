@@ -28,6 +28,7 @@ impl Scenario {
             let properties = properties.collect::<Result<Vec<_>, _>>()?;
             let mut warnings = self.check_warnings();
             warnings.extend(vacuity(&findings, &properties));
+            warnings.extend(early_end(&properties));
             Ok(Report {
                 verdict: properties.iter().map(|each| each.verdict).max().unwrap_or(Verdict::Holds),
                 file: Some(self.path().display().to_string()),
@@ -122,6 +123,23 @@ fn chosen_properties(system: &System, names: &[String]) -> Result<Vec<PropertyId
         names.is_empty() || names.iter().any(|name| system.properties[*id].name.is(name))
     };
     Ok(account::in_order(system).into_iter().filter(is_chosen).collect())
+}
+
+/// A deadline that a behaviour does not live to see is not missed.
+fn early_end(properties: &[PropertyReport]) -> Option<Message> {
+    let ends = |property: &&PropertyReport| {
+        ["no_deadlock", "no_runtime_error"].contains(&property.name.as_str())
+    };
+    let failed =
+        properties.iter().filter(ends).find(|property| property.verdict == Verdict::Violated)?;
+    let has_proof =
+        properties.iter().any(|property| !ends(&property) && property.verdict == Verdict::Holds);
+    has_proof.then(|| {
+        Message::warning(format!(
+            "`{}` is violated, and the proofs cover a behaviour only as far as it goes",
+            failed.name
+        ))
+    })
 }
 
 fn vacuity(findings: &Findings, properties: &[PropertyReport]) -> Vec<Message> {

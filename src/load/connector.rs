@@ -1,20 +1,21 @@
 //! Connectors and priorities: families, hierarchy, and what a connector may read and write.
 
+mod clause;
+mod entry;
+mod priority;
+
 use std::rc::Rc;
 
-use plcbip_components::{Action, Diagnostic, Expr, Name, Slot, Span};
-use plcbip_connectors::{
-    Connector, InteractionId, Member, Part, Participation, PortRef, Role, Rule,
-};
-use plcbip_software::check::{Mention, Permits};
+use plcbip_components::{Diagnostic, Expr, Name, Slot, Span};
+use plcbip_connectors::{Connector, InteractionId, Member, Part, Participation, PortRef, Role};
+use plcbip_software::check::Mention;
 use plcbip_software::syntax::{self, Binder, Ident};
 use plcbip_software::typed::{self, Root};
-use plcbip_software::{Binding, Checker, Namespace, Value, parse};
+use plcbip_software::{Binding, Namespace, Value};
 use rustc_hash::FxHashSet;
 
 use super::Loader;
 use super::compound::{COUNT_LIMIT, Plant};
-use crate::yaml::Node;
 
 /// What a connector can name as a member.
 #[derive(Clone)]
@@ -91,101 +92,6 @@ struct Built {
 }
 
 impl Loader {
-    pub(super) fn glue(&mut self, node: &Node) -> Glue {
-        let connectors = self
-            .entries(node.get("connectors"))
-            .into_iter()
-            .filter_map(|(key, value)| self.connector_entry(key, value).map(Rc::new))
-            .collect();
-        let priorities = node
-            .get("priorities")
-            .map_or(&[][..], Node::items)
-            .iter()
-            .filter_map(|item| self.priority_entry(item))
-            .collect();
-        Glue { connectors, priorities }
-    }
-
-    fn ranges(&mut self, node: &Node) -> Option<Vec<Binder>> {
-        let mut ranges: Vec<Binder> = Vec::new();
-        for item in node.get("for").map_or(&[][..], Node::items) {
-            let range = self.parse(item, parse::binder)?;
-            let Ident { name, span } = &range.name;
-            if ranges.iter().any(|known| known.name.name == *name) {
-                return self.refuse(*span, format!("`{name}` is given twice"));
-            }
-            ranges.push(range);
-        }
-        Some(ranges)
-    }
-
-    fn clause(&mut self, node: &Node) -> Clause {
-        let guard = node.get("when").and_then(|node| self.expression(node));
-        Clause {
-            guard,
-            action: node.get("do").map(|node| self.statements(node)).unwrap_or_default(),
-        }
-    }
-
-    fn connector_entry(&mut self, key: &Node, node: &Node) -> Option<ConnectorEntry> {
-        self.check_keys(node, &["for", "rendezvous", "broadcast", "when", "do"]);
-        let members = match (node.get("rendezvous"), node.get("broadcast")) {
-            (Some(ports), None) => self.member_entries(Some(ports), Participation::Required),
-            (None, Some(broadcast)) => {
-                self.check_keys(broadcast, &["from", "to"]);
-                let from = self.required(broadcast, "from");
-                let mut members = self.member_entries(from, Participation::Trigger);
-                members.extend(self.member_entries(broadcast.get("to"), Participation::Receiver));
-                members
-            }
-            _ => {
-                return self
-                    .refuse(key.span, "a connector is either a `rendezvous` or a `broadcast`");
-            }
-        };
-        Some(ConnectorEntry {
-            name: self.ident(key)?,
-            ranges: self.ranges(node)?,
-            members,
-            clause: self.clause(node),
-        })
-    }
-
-    fn member_entries(
-        &mut self,
-        list: Option<&Node>,
-        participation: Participation,
-    ) -> Vec<MemberEntry> {
-        let mut entry = |node: &Node| {
-            let mut port = node;
-            if node.is_map() {
-                self.check_keys(node, &["for", "port", "when", "do"]);
-                port = self.required(node, "port")?;
-            }
-            Some(MemberEntry {
-                participation,
-                ranges: self.ranges(node)?,
-                path: self.expression(port)?,
-                clause: self.clause(node),
-            })
-        };
-        list.map_or(&[][..], Node::items).iter().filter_map(&mut entry).collect()
-    }
-
-    fn priority_entry(&mut self, node: &Node) -> Option<PriorityEntry> {
-        self.check_keys(node, &["for", "low", "high", "when"]);
-        let mut side = |key| {
-            self.required(node, key)?
-                .items()
-                .iter()
-                .map(|item| self.expression(item))
-                .collect::<Option<Vec<_>>>()
-        };
-        let (low, high) = (side("low")?, side("high")?);
-        let guard = node.get("when").and_then(|node| self.expression(node));
-        Some(PriorityEntry { ranges: self.ranges(node)?, low, high, guard, span: node.span })
-    }
-
     /// Each combination of the values of `ranges`, added to `bound`. A range may depend on earlier ones.
     fn combinations(
         &mut self,
@@ -269,35 +175,6 @@ impl Loader {
         }
     }
 
-    fn rule(
-        &mut self,
-        plant: &Plant,
-        compound: &Name,
-        entry: &PriorityEntry,
-        scopes: &[&Namespace],
-    ) -> Option<Rule<usize>> {
-        let mut side = |paths: &[syntax::Expr]| {
-            let drafts = |path| {
-                let name = self.full_path(compound, scopes, path)?;
-                match (plant.families.get(&name), plant.ends.get(&name)) {
-                    (Some(family), _) => Some(family.clone()),
-                    (_, Some(End::Connector(draft))) => Some(vec![*draft]),
-                    _ => self.keep(Err(Diagnostic::error(
-                        path.span,
-                        format!("there is no connector `{name}`"),
-                    )
-                    .suggest(name.as_str(), plant.families.keys()))),
-                }
-            };
-            paths.iter().map(drafts).collect::<Option<Vec<_>>>().map(|lists| lists.concat())
-        };
-        let (low, high) = (side(&entry.low), side(&entry.high));
-        let guard = entry.guard.as_ref().map_or(Some(Expr::TRUE), |guard| {
-            self.connector_guard(plant, scopes, guard).map(|(guard, _)| guard)
-        });
-        Some(Rule { low: low?, high: high?, guard: guard?, span: entry.span })
-    }
-
     /// A path inside a compound, with its indices worked out.
     fn full_path(
         &mut self,
@@ -360,22 +237,7 @@ impl Loader {
             let id = self.system.add_interaction(Role::Environment, *connector);
             drafts.into_iter().for_each(|inner| plant.drafts[inner].interactions.push(id));
         }
-        self.warn_of_optional_ranks(plant);
-    }
-
-    /// A priority ranks whole interactions, whichever of their parts are enabled.
-    fn warn_of_optional_ranks(&mut self, plant: &Plant) {
-        for rule in &plant.rules {
-            let mut named = rule.low.iter().chain(&rule.high).map(|draft| &plant.drafts[*draft]);
-            if let Some(Draft { name, .. }) = named.find(|draft| draft.is_optional) {
-                let message = format!(
-                    "this ranks the broadcast around `{name}`, also when `{name}` takes no part"
-                );
-                self.report(
-                    Diagnostic::warning(rule.span, message).hint("name the broadcast itself"),
-                );
-            }
-        }
+        self.refuse_optional_ranks(plant);
     }
 
     fn build(&mut self, plant: &mut Plant, draft: usize) {
@@ -498,49 +360,6 @@ impl Loader {
             format!("`{}` takes part twice in `{}`", self.system.atoms[atom].name, connector.name);
         self.keep(Err(Diagnostic::error(connector.span, message)
             .hint("an atom takes one transition in a step")))
-    }
-
-    fn connector_guard(
-        &mut self,
-        plant: &Plant,
-        scopes: &[&Namespace],
-        guard: &syntax::Expr,
-    ) -> Option<(Expr, Vec<Mention>)> {
-        let scopes = [scopes, &[&self.constants, &plant.time]].concat();
-        let mut checker = Checker::of_scenario(&mut self.project, &scopes, Permits::default());
-        let (checked, mentions) = (checker.condition(guard), checker.take_mentions());
-        let checked = self.keep(checked)?;
-        Some((self.guard(&checked)?, mentions))
-    }
-
-    fn lower_clause(
-        &mut self,
-        plant: &Plant,
-        scopes: &[&Namespace],
-        clause: &Clause,
-        access: &Access,
-        name: impl FnOnce() -> Name,
-    ) -> (Expr, Action) {
-        let checked =
-            clause.guard.as_ref().and_then(|guard| self.connector_guard(plant, scopes, guard));
-        let (guard, mut mentions) = checked.unwrap_or((Expr::TRUE, Vec::new()));
-        let mut action = Action::default();
-        if !clause.action.is_empty() {
-            let scopes = [scopes, &[&self.constants, &plant.time]].concat();
-            let mut checker = Checker::of_scenario(
-                &mut self.project,
-                &scopes,
-                Permits { choose: true, ..Permits::default() },
-            );
-            let statements = checker.statements(&clause.action);
-            mentions.extend(checker.take_mentions());
-            let code = checker.into_code(statements);
-            action = self.action(&code, name(), None);
-        }
-        self.project
-            .diagnostics
-            .extend(mentions.iter().filter_map(|mention| access.objection(mention)));
-        (guard, action)
     }
 }
 

@@ -229,9 +229,11 @@ fn a_race_inside_the_execution_time_is_found() {
 #[test]
 fn an_environment_that_never_lets_time_pass_is_a_deadlock() {
     let folder = Folder::scenario(
-        "types: {Spin: {ports: [tick], transitions: [{port: tick}, {when: now >= 20ms}]}}\ncomponents: {spin: Spin}",
+        "types: {Spin: {ports: [tick], transitions: [{port: tick}, {when: now >= 20ms}]}}\ncomponents: {spin: Spin}\nproperties: {late: {at: 50ms, expect: FALSE}}",
     );
-    assert_eq!(check(&folder, &[]).verdict("no_deadlock"), "violated");
+    let answer = check(&folder, &[]);
+    assert_eq!(answer.verdict("no_deadlock"), "violated");
+    assert!(answer.json["warnings"].to_string().contains("as far as it goes"));
     assert_eq!(check(&folder, &["--engine", "symbolic"]).verdict("no_deadlock"), "unknown");
 }
 

@@ -99,17 +99,15 @@ properties: {untold: {never: 'c[1].note = 6'}}";
 }
 
 #[test]
-fn a_priority_on_a_receiving_connector_gets_a_warning() {
+fn a_priority_on_a_receiving_connector_is_refused() {
     let rest = "connectors:
   inner: {rendezvous: ['c[1].go']}
   outer: {broadcast: {from: 'c[0].go', to: [inner]}}
   alone: {rendezvous: ['c[1].go']}
 priorities: [{low: alone, high: inner}]";
-    let warns = |rest: &str| {
-        Folder::scenario(&format!("{CELLS}{rest}")).run(&[]).stderr.contains("takes no part")
-    };
-    assert!(warns(rest));
-    assert!(!warns(&rest.replace("high: inner", "high: outer")));
+    let run = |rest: &str| Folder::scenario(&format!("{CELLS}{rest}")).run(&[]);
+    run(rest).assert_errors(&[("scenario.yaml", "optional part")]);
+    assert!(run(&rest.replace("high: inner", "high: outer")).code < 2);
 }
 
 #[test]

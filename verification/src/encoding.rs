@@ -168,6 +168,8 @@ impl Estimate {
             Some(cell) => (cell.scalar().min(), cell.scalar().max()),
             None => (0, round::streak_limit(system)),
         };
+        // An age is never negative, whatever the ranges of its terms allow.
+        wider.low = wider.low.max(least / wider.scale);
         wider.high = wider.high.min(greatest / wider.scale).max(wider.low);
         wider.are_timed |= is_clock(system, slot) && wider.only().is_none();
         // A variable that keeps growing by whole ticks is a timer of the plant's own.
