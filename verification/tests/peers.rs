@@ -130,7 +130,9 @@ fn compare(seeds: impl Iterator<Item = u64>, by_peer: fn(&System) -> Verdicts) {
 
 #[test]
 fn abc_agrees_on_random_systems() {
-    compare(seeds(0..20), by_abc);
+    // The circuit of a timed system holds a whole round of interactions, on which ABC can take minutes.
+    let is_untimed = |seed: &u64| generate::system(*seed).timing.tick().is_none();
+    compare(seeds(0..20).filter(is_untimed), by_abc);
 }
 
 #[test]
