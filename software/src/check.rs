@@ -5,6 +5,7 @@
 mod call;
 mod conversion;
 mod declaration;
+mod exact;
 mod expression;
 mod function;
 mod implicit;
@@ -144,7 +145,9 @@ impl<'a> Checker<'a> {
     /// their type.
     fn strictly<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
         let (arithmetic, conventions) = (self.arithmetic, self.conventions);
-        self.arithmetic = Arithmetic::Narrow;
+        if !self.is_exact() {
+            self.arithmetic = Arithmetic::Narrow;
+        }
         self.conventions.short_circuits = false;
         self.conventions.real_literals_are_double = false;
         let result = check(self);

@@ -4,6 +4,7 @@
 //! fixed address. Runtime checks become explicit here, the count of passes through loops included.
 
 mod call;
+mod exact;
 mod expression;
 mod statement;
 mod storage;

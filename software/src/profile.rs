@@ -20,6 +20,8 @@ pub enum Arithmetic {
     Promoted,
     /// Every operation wraps at its operands' type.
     Narrow,
+    /// Nothing wraps, as in specs and contracts. To store a value that does not fit is an error.
+    Exact,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -199,6 +199,9 @@ pub enum ExprKind {
     Unary(Unary, Expr),
     /// The operands have one machine type, but for a shift's count and a duration's factor.
     Binary(Binary, Expr, Expr),
+    /// Arithmetic or a comparison on whole numbers or times of any types, which never wraps. A
+    /// number has the type LINT or that of a time, and may lie outside it.
+    Exact(Binary, Expr, Expr),
     /// From the operand's type to this expression's.
     Convert(Scale, Expr),
     /// Evaluates only the branch that the condition selects.
@@ -290,6 +293,11 @@ impl Expr {
         if let ExprKind::Constant(word) = *self.kind { Some(word) } else { None }
     }
 
+    /// Whether it is a number that may lie outside its type.
+    pub fn is_exact(&self) -> bool {
+        matches!(*self.kind, ExprKind::Exact(operator, ..) if !operator.is_comparison())
+    }
+
     /// The machine type. The checker lets only elementary values reach an operator.
     pub fn scalar(&self) -> Scalar {
         self.ty.scalar().unwrap_or(Scalar::I64)
@@ -312,6 +320,7 @@ impl Expr {
                 | ExprKind::After(_, operand)
                 | ExprKind::Previous(operand) => operand.contains(test),
                 ExprKind::Binary(_, left, right)
+                | ExprKind::Exact(_, left, right)
                 | ExprKind::Choose(left, right)
                 | ExprKind::Held(left, right) => left.contains(test) || right.contains(test),
                 ExprKind::Select(condition, then, otherwise) => {

@@ -33,7 +33,7 @@ impl Checker<'_> {
                 }
             }
             (Value::Typed { expr, nominal }, _) if self.is_assignable(&nominal, ty) => {
-                Ok(self.convert_implicitly(expr, ty))
+                Ok(self.convert_implicitly(self.unwrapped(expr, ty), ty))
             }
             (other, _) => Err(mismatch(&other, ty)),
         }
@@ -71,6 +71,9 @@ impl Checker<'_> {
     pub(super) fn convert(&self, expr: Expr, ty: &Type, scale: Scale) -> Expr {
         if expr.ty == *ty || ty.scalar().is_none() {
             return expr;
+        }
+        if expr.is_exact() && is_duration(&expr.ty) && is_duration(ty) {
+            return Expr { ty: ty.clone(), ..expr };
         }
         let expr = match ty {
             Type::Subrange(range) => {

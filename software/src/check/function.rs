@@ -12,6 +12,7 @@ use plcbip_components::{self as flat, Binary, Span, Timebase, Type, Unary};
 pub(super) use self::builtin::{Builtin, builtin_names};
 use super::call::after;
 use super::conversion::{common_type, is_duration, is_number};
+use super::exact::magnitude;
 use super::operator::{apply, apply_unary};
 use super::{Checked, Checker, fail};
 use crate::binding::Value;
@@ -46,7 +47,10 @@ impl Checker<'_> {
             Builtin::OfReal(operator) => apply_unary(operator, self.real(inputs[0], hint)?, span),
             Builtin::Abs => match self.alike(&inputs, hint, span)?.remove(0) {
                 operand if is_number(&operand.ty) || is_duration(&operand.ty) => {
-                    apply_unary(Unary::Abs, operand, span)
+                    match self.is_exact() && !operand.scalar().is_float() {
+                        true => magnitude(operand, span),
+                        false => apply_unary(Unary::Abs, operand, span),
+                    }
                 }
                 other => return fail(other.span, format!("expected a number, found {}", other.ty)),
             },

@@ -4,6 +4,7 @@ use plcbip_components::types::TimeKind;
 use plcbip_components::{self as flat, Binary, Scalar, Span, Type, Unary};
 
 use super::conversion::{common_type, is_duration, is_number};
+use super::exact::{exact, negative};
 use super::{Checked, Checker, fail};
 use crate::binding::Value;
 use crate::operations;
@@ -26,6 +27,9 @@ impl Checker<'_> {
             let (left, right) = (self.settle(left)?, self.settle(right)?);
             return self.compare_strings(operator, left, right).map(Value::from);
         }
+        if let Some(exact) = self.exact_binary(operator, [&left, &right])? {
+            return Ok(exact.into());
+        }
         let is_time = |value: &Value| matches!(value.nominal(), Some(Type::Time(_)));
         let is_ordering = operator.is_comparison() || matches!(operator, Binary::Min | Binary::Max);
         if !is_ordering && (is_time(&left) || is_time(&right)) {
@@ -44,6 +48,10 @@ impl Checker<'_> {
         let [left, right] = operands.map(|operand| self.coerce(operand, &working));
         let (left, right) = (left?, right?);
         Ok(match operator {
+            _ if is_ordering && (left.is_exact() || right.is_exact()) => {
+                let ty = if operator.is_comparison() { Type::Bool } else { working };
+                exact(operator, left, right, ty).into()
+            }
             _ if operator.is_comparison() => apply(operator, left, right, Type::Bool).into(),
             Binary::And | Binary::Or
                 if nominal == Type::Bool && self.conventions.short_circuits =>
@@ -66,6 +74,8 @@ impl Checker<'_> {
         let refusal =
             format!("this cannot be computed from {} and {}", left.describe(), right.describe());
         let (left, right) = (self.settle(left)?, self.settle(right)?);
+        let has_real = left.scalar().is_float() || right.scalar().is_float();
+        let apply = if self.is_exact() && !has_real { exact } else { apply };
         let ty = match (operator, &left.ty, &right.ty) {
             (Binary::Add | Binary::Subtract, time @ Type::Time(_), length)
                 if is_duration(length) =>
@@ -94,6 +104,9 @@ impl Checker<'_> {
             Value::Integer(number, _) => Ok(Value::Integer(-number, span)),
             Value::Real(number, _) => Ok(Value::Real(-number, span)),
             Value::Typed { expr, nominal } if is_number(&nominal) || is_duration(&nominal) => {
+                if self.is_exact() && !expr.scalar().is_float() {
+                    return Ok(negative(expr, span).into());
+                }
                 let operand = match nominal {
                     Type::Real(_) => expr,
                     _ => self.convert_implicitly(expr, &self.working_type(&nominal)),

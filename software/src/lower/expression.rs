@@ -29,6 +29,15 @@ impl Lowering<'_> {
                 if can_overflow { self.fitting(operation, &expr.ty, span) } else { operation }
             }
             ExprKind::Binary(operator, left, right) => self.binary(*operator, left, right, span),
+            ExprKind::Exact(operator, left, right) if operator.is_comparison() => {
+                self.exact_comparison(*operator, left, right)
+            }
+            ExprKind::Exact(..) => self.narrowed(expr, &expr.ty),
+            ExprKind::Convert(scale, operand)
+                if scale.is_implicit && operand.is_exact() && !expr.scalar().is_float() =>
+            {
+                self.narrowed(operand, &expr.ty)
+            }
             ExprKind::Convert(scale, operand) => {
                 let value = self.value(operand);
                 let (from, to) = (operand.scalar(), expr.scalar());
@@ -197,6 +206,11 @@ impl Lowering<'_> {
 
     fn remembered(&mut self, expr: &Expr) -> Checked<flat::Expr> {
         let (value, duration) = match &*expr.kind {
+            ExprKind::Held(condition, duration)
+                if duration.is_exact() && !duration.has_effects() =>
+            {
+                (self.pure(condition)?, Some(self.saturated(duration)))
+            }
             ExprKind::Held(condition, duration) => {
                 (self.pure(condition)?, Some(self.pure(duration)?))
             }

@@ -2,6 +2,7 @@
 
 use super::Builtin;
 use crate::binding::Value;
+use crate::check::exact::map_terms;
 use crate::check::operator::{apply, negation};
 use crate::check::{Checked, Checker, fail};
 use crate::syntax::{self};
@@ -46,6 +47,9 @@ impl Checker<'_> {
         let previous = |value: Expr| Expr::new(ExprKind::Previous(value.clone()), value.ty, span);
         if let Builtin::Previous = builtin {
             return match self.value(inputs[0], hint)? {
+                Value::Typed { expr, .. } if expr.is_exact() => {
+                    Ok(map_terms(expr, &mut { previous }))
+                }
                 Value::Typed { expr, .. } if expr.ty.scalar().is_some() => Ok(previous(expr)),
                 number @ (Value::Integer(..) | Value::Real(..)) => self.settle(number),
                 other => fail(

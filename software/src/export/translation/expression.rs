@@ -62,7 +62,10 @@ impl Translation<'_, '_> {
                     "ST and IL have no free choice, which `sfc: interleaved` needs",
                 );
             }
-            ExprKind::Previous(_) | ExprKind::Held(..) | ExprKind::Flat(_) => {
+            ExprKind::Previous(_)
+            | ExprKind::Held(..)
+            | ExprKind::Flat(_)
+            | ExprKind::Exact(..) => {
                 return refuse(span, "only a scenario can say this");
             }
         };
