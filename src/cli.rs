@@ -8,6 +8,7 @@ mod graph;
 mod init;
 mod plot;
 mod progress;
+mod prove;
 mod run;
 mod validate;
 
@@ -36,6 +37,8 @@ enum Command {
     Run(run::Run),
     /// Prove each property over all behaviours, or show how to break it
     Check(check::Check),
+    /// Prove component specs from their parts, or the contracts in sources
+    Prove(prove::Prove),
     /// Prove that two programs give the same outputs, or show where they part
     Equiv(check::Equiv),
     /// Read and type-check scenarios and sources, and report every error
@@ -59,6 +62,7 @@ pub fn main() -> ExitCode {
     let (name, result) = match command {
         Command::Run(run) => ("run", run.execute(&mut console)),
         Command::Check(check) => ("check", check.execute(&console)),
+        Command::Prove(prove) => ("prove", prove.execute(&console)),
         Command::Equiv(equiv) => ("equiv", equiv.execute(&console)),
         Command::Validate(validate) => ("validate", validate.execute(&console)),
         Command::Plot(plot) => ("plot", plot.execute()),

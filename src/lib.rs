@@ -32,6 +32,7 @@ mod load;
 mod model;
 mod output;
 mod plot;
+mod prove;
 mod results;
 mod run;
 mod scenario;
@@ -47,6 +48,7 @@ pub use error::{Error, Message};
 pub use export::{ExportFormat, Exported};
 pub use init::init;
 pub use plot::plot_trace;
+pub use prove::{ProveOptions, prove};
 pub use results::{
     Change, Event, PropertyReport, Report, SignalValue, SourceLine, Stop, StopCause, Verdict,
 };

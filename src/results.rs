@@ -41,6 +41,9 @@ pub struct Report {
     pub stopped: Option<Stop>,
     /// The user's properties in the order of the file, and then the built-in ones.
     pub properties: Vec<PropertyReport>,
+    /// After `prove`, the specs and axioms that the proofs rest on, and that nothing has proved.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub assumed: Option<Vec<String>>,
     /// What is wrong with the input, where the verdict is [`Verdict::Error`].
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<Message>,
@@ -210,6 +213,7 @@ impl Report {
             states: None,
             stopped: None,
             properties: Vec::new(),
+            assumed: None,
             errors: Vec::new(),
             warnings: Vec::new(),
             scenarios: Vec::new(),

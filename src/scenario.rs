@@ -26,7 +26,7 @@ pub struct Scenario {
 /// What to change about a scenario as it is loaded.
 #[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct LoadOptions(Settings);
+pub struct LoadOptions(pub(crate) Settings);
 
 /// Where programs are cut into the transitions of their automata.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,15 +10,15 @@ use std::time::Duration;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct CheckOptions {
-    pub(super) engine: Engine,
-    pub(super) properties: Vec<String>,
-    pub(super) timeout: Duration,
-    pub(super) memory: usize,
-    pub(super) threads: Option<usize>,
-    pub(super) reduces: bool,
-    pub(super) out: Option<PathBuf>,
-    pub(super) interrupt: Option<Arc<AtomicBool>>,
-    pub(super) listener: Option<Listener>,
+    pub(crate) engine: Engine,
+    pub(crate) properties: Vec<String>,
+    pub(crate) timeout: Duration,
+    pub(crate) memory: usize,
+    pub(crate) threads: Option<usize>,
+    pub(crate) reduces: bool,
+    pub(crate) out: Option<PathBuf>,
+    pub(crate) interrupt: Option<Arc<AtomicBool>>,
+    pub(crate) listener: Option<Listener>,
 }
 
 /// What decides the properties. Where two both answer, they agree.
@@ -47,10 +47,10 @@ pub struct CheckProgress {
 }
 
 #[derive(Clone)]
-pub(super) struct Listener(pub Arc<dyn Fn(CheckProgress) + Send + Sync>);
+pub(crate) struct Listener(pub Arc<dyn Fn(CheckProgress) + Send + Sync>);
 
 impl Engine {
-    pub(super) fn alone(self) -> Option<plcbip_verification::Engine> {
+    pub(crate) fn alone(self) -> Option<plcbip_verification::Engine> {
         match self {
             Engine::Auto => None,
             Engine::Explicit => Some(plcbip_verification::Engine::Explicit),

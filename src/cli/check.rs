@@ -37,7 +37,7 @@ pub struct Equiv {
 }
 
 #[derive(Args)]
-struct Search {
+pub struct Search {
     /// What decides the properties
     #[arg(long, value_enum, default_value_t)]
     engine: Engine,
@@ -87,7 +87,7 @@ impl Equiv {
 
 impl Search {
     /// `announced` is the number of the report's warnings that have been shown.
-    fn run(
+    pub fn run(
         &self,
         console: &Console,
         announced: usize,

@@ -28,7 +28,7 @@ impl Display for Report {
         // One run proves nothing, so what it does not violate has only held.
         let (scope, holds) = match (self.steps, self.command.as_str()) {
             (Some(_), _) => ("In this run", "held"),
-            (None, "check" | "equiv") => ("Over all behaviours", "proved"),
+            (None, "check" | "equiv" | "prove") => ("Over all behaviours", "proved"),
             (None, _) => return write!(out, " no errors"),
         };
         let counts = [
@@ -47,6 +47,9 @@ impl Display for Report {
             .iter()
             .try_for_each(|property| write_property(out, property, width, holds))?;
         self.stopped.iter().try_for_each(|stop| write_stop(out, stop))?;
+        if let Some(assumed) = self.assumed.as_ref().filter(|assumed| !assumed.is_empty()) {
+            writeln!(out, "Assumed, not proved: {}.", assumed.join(", "))?;
+        }
         match self.properties.as_slice() {
             [] => write!(out, "There are no properties."),
             all => write!(out, "{scope}: {}.", tally(all.iter().map(|one| one.verdict), holds)),
