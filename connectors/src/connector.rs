@@ -35,7 +35,7 @@ pub struct Member {
     pub action: Action,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Participation {
     /// A port of a rendezvous.
     Required,

@@ -1,14 +1,19 @@
 //! The guards and actions of a system, by number.
 //!
 //! [`Code::holds`] and [`Code::perform`] are the only ways in which a step runs any of them, and
-//! nothing else looks inside while it does. Compiled code can take their place.
+//! nothing else looks inside while it does. Compiled code can take their place. Code that is the
+//! same but for its [`Origin`] has one number.
+
+use std::borrow::Cow;
 
 use index_vec::{IndexVec, index_vec};
-use plcbip_components::{Action, Expr, Instruction, Word};
+use plcbip_components::{Action, Expr, Instruction, Operation, Word};
 use plcbip_connectors::System;
 use rustc_hash::FxHashMap;
 
 use crate::evaluation::Evaluation;
+use crate::execution::perform_at;
+use crate::origin::Origin;
 use crate::{Alarms, Chooser, Halt};
 
 index_vec::define_index_type! {
@@ -29,41 +34,75 @@ impl ActionId {
 
 pub struct Code<'s> {
     system: &'s System,
-    pub guards: IndexVec<GuardId, &'s Expr>,
+    pub guards: IndexVec<GuardId, Cow<'s, Expr>>,
     pub actions: IndexVec<ActionId, Action>,
+    /// Each action, with each origin at which it can run.
+    pub placements: Vec<(ActionId, Origin)>,
     /// Clones of an action share their instructions, and get one number.
-    known: FxHashMap<usize, ActionId>,
+    clones: FxHashMap<(usize, Origin), ActionId>,
+    relative_guards: FxHashMap<Expr, GuardId>,
+    relative_actions: FxHashMap<Vec<Operation>, ActionId>,
 }
 
 impl<'s> Code<'s> {
     pub fn new(system: &'s System) -> Self {
-        static TRUE: Expr = Expr::TRUE;
-        let (guards, actions) = (index_vec![&TRUE], index_vec![Action::default()]);
-        Code { system, guards, actions, known: FxHashMap::default() }
+        Code {
+            system,
+            guards: index_vec![Cow::Owned(Expr::TRUE)],
+            actions: index_vec![Action::default()],
+            placements: Vec::new(),
+            clones: FxHashMap::default(),
+            relative_guards: FxHashMap::default(),
+            relative_actions: FxHashMap::default(),
+        }
     }
 
-    pub fn add_guard(&mut self, guard: &'s Expr) -> GuardId {
-        if *guard == Expr::TRUE { GuardId::TRUE } else { self.guards.push(guard) }
+    pub fn add_guard(&mut self, guard: &'s Expr, origin: Origin) -> GuardId {
+        if *guard == Expr::TRUE {
+            GuardId::TRUE
+        } else if origin == Origin::ZERO {
+            self.guards.push(Cow::Borrowed(guard))
+        } else {
+            let known = self.relative_guards.entry(origin.relative_guard(guard));
+            *known.or_insert_with_key(|guard| self.guards.push(Cow::Owned(guard.clone())))
+        }
     }
 
-    pub fn add_action(&mut self, action: &Action) -> ActionId {
+    pub fn add_action(&mut self, action: &Action, origin: Origin) -> ActionId {
         if action.is_empty() {
             return ActionId::NOTHING;
         }
         let first: *const Instruction = action.instructions().as_ptr();
-        *self.known.entry(first.addr()).or_insert_with(|| self.actions.push(action.clone()))
+        *self.clones.entry((first.addr(), origin)).or_insert_with(|| {
+            let id = if origin == Origin::ZERO {
+                self.actions.push(action.clone())
+            } else {
+                let known = self.relative_actions.entry(origin.relative_operations(action));
+                *known.or_insert_with_key(|new| self.actions.push(Action::of(new.iter().cloned())))
+            };
+            self.placements.push((id, origin));
+            id
+        })
     }
 
     /// The answer means nothing if a fault is raised.
     #[inline]
-    pub fn holds(&self, guard: GuardId, state: &[Word], alarms: &mut Alarms) -> bool {
-        guard == GuardId::TRUE || Evaluation::new(state, alarms).value(self.guards[guard]) != 0
+    pub fn holds(
+        &self,
+        guard: GuardId,
+        origin: Origin,
+        state: &[Word],
+        alarms: &mut Alarms,
+    ) -> bool {
+        guard == GuardId::TRUE
+            || Evaluation::new(state, origin, alarms).value(&self.guards[guard]) != 0
     }
 
     #[inline]
     pub fn perform(
         &self,
         action: ActionId,
+        origin: Origin,
         state: &mut [Word],
         chooser: &mut dyn Chooser,
         alarms: &mut Alarms,
@@ -71,6 +110,6 @@ impl<'s> Code<'s> {
         if action == ActionId::NOTHING {
             return Ok(());
         }
-        crate::perform(self.system, &self.actions[action], state, chooser, alarms)
+        perform_at(self.system, &self.actions[action], origin, state, chooser, alarms)
     }
 }

@@ -3,22 +3,24 @@
 use plcbip_components::{AlarmId, Binary, Expr, Place, Scalar, Test, Time, Unary, Word};
 
 use crate::Alarms;
+use crate::origin::Origin;
 
 /// The value of an expression that raises nothing, such as a signal's.
 #[inline]
 pub fn evaluate(expr: &Expr, state: &[Word]) -> Word {
-    Evaluation { state, alarms: None }.value(expr)
+    Evaluation { state, origin: Origin::ZERO, alarms: None }.value(expr)
 }
 
 pub(crate) struct Evaluation<'a> {
     state: &'a [Word],
+    origin: Origin,
     alarms: Option<&'a mut Alarms>,
 }
 
 impl<'a> Evaluation<'a> {
     #[inline]
-    pub fn new(state: &'a [Word], alarms: &'a mut Alarms) -> Self {
-        Evaluation { state, alarms: Some(alarms) }
+    pub fn new(state: &'a [Word], origin: Origin, alarms: &'a mut Alarms) -> Self {
+        Evaluation { state, origin, alarms: Some(alarms) }
     }
 
     /// Most operands are leaves, and this spares them a call.
@@ -34,7 +36,8 @@ impl<'a> Evaluation<'a> {
     /// The position in the state that `place` stands for.
     #[inline(always)]
     pub fn address(&mut self, place: &Place) -> usize {
-        place.slot.index() + if place.indices.is_empty() { 0 } else { self.offset(place) }
+        let first = self.origin.index() + place.slot.index();
+        first + if place.indices.is_empty() { 0 } else { self.offset(place) }
     }
 
     #[inline(never)]

@@ -4,6 +4,7 @@ use plcbip_components::{Action, Operation, Time, Word};
 use plcbip_connectors::System;
 
 use crate::evaluation::Evaluation;
+use crate::origin::Origin;
 use crate::{Alarms, Chooser, Domain, Refusal};
 
 /// Why a step was not completed. The state is left as it was at that point.
@@ -31,11 +32,22 @@ pub fn perform(
     chooser: &mut dyn Chooser,
     alarms: &mut Alarms,
 ) -> Result<(), Halt> {
+    perform_at(system, action, Origin::ZERO, state, chooser, alarms)
+}
+
+pub(crate) fn perform_at(
+    system: &System,
+    action: &Action,
+    origin: Origin,
+    state: &mut [Word],
+    chooser: &mut dyn Chooser,
+    alarms: &mut Alarms,
+) -> Result<(), Halt> {
     let instructions = action.instructions();
     let mut next = 0;
     while let Some(instruction) = instructions.get(next) {
         next += 1;
-        let mut operands = Evaluation::new(state, alarms);
+        let mut operands = Evaluation::new(state, origin, alarms);
         match &instruction.operation {
             Operation::Assign(to, value) => {
                 let (word, to) = (operands.value(value), operands.address(to));

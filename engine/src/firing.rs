@@ -2,19 +2,21 @@
 //!
 //! The interpreter and the scheduler both fire through this.
 
-use plcbip_components::{AtomId, LocationId, Word};
+use plcbip_components::{AtomId, LocationId, PortId, Word};
 use plcbip_connectors::{InteractionId, Participation};
 
 use crate::code::ActionId;
-use crate::tables::{ConnectorId, GlobalPort, MemberRow, PartRow, Tables};
+use crate::origin::Origin;
+use crate::tables::{AtomRow, ConnectorId, ConnectorRow, MemberRow, PartRow, Tables};
 use crate::{Alarms, Chooser, Halt, Refusal};
 
 /// Looks at every member, also once the answer is known, since its guard could raise a fault.
 pub fn is_enabled(tables: &Tables, id: ConnectorId, state: &[Word], alarms: &mut Alarms) -> bool {
     let mut has_required = true;
     let mut is_triggered = None;
-    for member in &tables.members[id] {
-        let is_ready = is_ready(tables, member, state, alarms);
+    let connector = tables.connectors[id];
+    for member in &tables.members[connector.shape] {
+        let is_ready = is_ready(tables, connector, member, state, alarms);
         match member.participation {
             Participation::Required => has_required &= is_ready,
             Participation::Trigger => *is_triggered.get_or_insert(false) |= is_ready,
@@ -23,24 +25,33 @@ pub fn is_enabled(tables: &Tables, id: ConnectorId, state: &[Word], alarms: &mut
     }
     has_required
         && is_triggered.unwrap_or(true)
-        && tables.code.holds(tables.connectors[id].guard, state, alarms)
+        && tables.code.holds(tables.shapes[connector.shape].guard, Origin::ZERO, state, alarms)
 }
 
-fn is_ready(tables: &Tables, member: &MemberRow, state: &[Word], alarms: &mut Alarms) -> bool {
+fn is_ready(
+    tables: &Tables,
+    connector: ConnectorRow,
+    member: &MemberRow,
+    state: &[Word],
+    alarms: &mut Alarms,
+) -> bool {
     let is_enabled = match member.part {
-        PartRow::Port(atom, port) => {
+        PartRow::Port(distance, port) => {
+            let atom = tables.atoms[connector.atom(distance)];
             let mut transitions = tables.leaving_on(atom, port, state).iter();
-            transitions.any(|transition| tables.code.holds(transition.guard, state, alarms))
+            transitions
+                .any(|transition| tables.code.holds(transition.guard, atom.origin, state, alarms))
         }
         PartRow::Connector(inner) => is_enabled(tables, inner, state, alarms),
     };
-    is_enabled && tables.code.holds(member.guard, state, alarms)
+    is_enabled && tables.code.holds(member.guard, Origin::ZERO, state, alarms)
 }
 
 /// The transition that one atom takes.
 #[derive(Clone, Copy)]
 pub struct Move {
     pub atom: AtomId,
+    pub row: AtomRow,
     pub action: ActionId,
     pub to: LocationId,
 }
@@ -58,8 +69,9 @@ impl Firing {
     /// With room for any interaction of the system.
     pub fn new(tables: &Tables) -> Firing {
         let transitions = tables.system.atoms.iter().map(|atom| atom.transitions.len());
+        let clauses = tables.connectors.iter().map(|row| 1 + tables.members[row.shape].len());
         Firing {
-            transfers: Vec::with_capacity(tables.connectors.len() + tables.members.items().len()),
+            transfers: Vec::with_capacity(clauses.sum()),
             moves: Vec::with_capacity(tables.atoms.len()),
             enabled: Vec::with_capacity(transitions.max().unwrap_or(0)),
         }
@@ -79,15 +91,16 @@ impl Firing {
         self.moves.clear();
         self.gather(tables, ConnectorId::of(interaction), state, chooser, alarms)?;
         for &transfer in &self.transfers {
-            tables.code.perform(transfer, state, chooser, alarms)?;
+            tables.code.perform(transfer, Origin::ZERO, state, chooser, alarms)?;
         }
-        for &Move { atom, action, to } in &self.moves {
-            tables.code.perform(action, state, chooser, alarms)?;
-            state[tables.atoms[atom].location.index()] = Word::from(to.raw());
+        for &Move { row, action, to, .. } in &self.moves {
+            tables.code.perform(action, row.origin, state, chooser, alarms)?;
+            state[row.location.index()] = Word::from(to.raw());
         }
         Ok(())
     }
 
+    #[inline]
     fn gather(
         &mut self,
         tables: &Tables,
@@ -96,16 +109,23 @@ impl Firing {
         chooser: &mut dyn Chooser,
         alarms: &mut Alarms,
     ) -> Result<(), Refusal> {
-        self.add_transfer(tables.connectors[connector].action);
-        for member in &tables.members[connector] {
+        let connector = tables.connectors[connector];
+        self.add_transfer(tables.shapes[connector.shape].action);
+        for member in &tables.members[connector.shape] {
             let is_required = member.participation == Participation::Required;
-            if !is_required && !is_ready(tables, member, state, alarms) {
+            if !is_required && !is_ready(tables, connector, member, state, alarms) {
                 continue;
             }
             self.add_transfer(member.action);
             match member.part {
-                PartRow::Port(atom, port) => {
-                    self.add_move(tables, (atom, port), state, chooser, alarms)?;
+                PartRow::Port(distance, port) => {
+                    self.add_move(
+                        tables,
+                        (connector.atom(distance), port),
+                        state,
+                        chooser,
+                        alarms,
+                    )?;
                 }
                 PartRow::Connector(inner) => self.gather(tables, inner, state, chooser, alarms)?,
             }
@@ -120,22 +140,23 @@ impl Firing {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn add_move(
         &mut self,
         tables: &Tables,
-        (atom, port): (AtomId, GlobalPort),
+        (atom, port): (AtomId, PortId),
         state: &[Word],
         chooser: &mut dyn Chooser,
         alarms: &mut Alarms,
     ) -> Result<(), Refusal> {
-        let transitions = tables.leaving_on(atom, port, state);
+        let row = tables.atoms[atom];
+        let transitions = tables.leaving_on(row, port, state);
         // The port is enabled, so the guard of a lone transition is known to hold.
         let taken = if let [lone] = transitions {
             lone
         } else {
             let holds = |&number: &u32| {
-                tables.code.holds(transitions[number as usize].guard, state, alarms)
+                tables.code.holds(transitions[number as usize].guard, row.origin, state, alarms)
             };
             self.enabled.clear();
             self.enabled.extend((0..transitions.len() as u32).filter(holds));
@@ -144,7 +165,7 @@ impl Firing {
                 _ => &transitions[chooser.transition(atom, &self.enabled)? as usize],
             }
         };
-        self.moves.push(Move { atom, action: taken.action, to: taken.to });
+        self.moves.push(Move { atom, row, action: taken.action, to: taken.to });
         Ok(())
     }
 }

@@ -10,7 +10,8 @@ use plcbip_components::Word;
 use plcbip_connectors::{ClassId, Cycle, InteractionId, Observation, Role, RuleId, System};
 
 use crate::firing::{Firing, is_enabled};
-use crate::tables::{ConnectorId, Tables};
+use crate::origin::Origin;
+use crate::tables::{ConnectorId, Sharing, Tables};
 use crate::{Alarms, Chooser, Halt};
 
 /// Why a state has no candidates to speak of.
@@ -34,7 +35,11 @@ pub struct Interpreter<'s> {
 
 impl<'s> Interpreter<'s> {
     pub fn new(system: &'s System) -> Self {
-        let tables = Arc::new(Tables::new(system));
+        Interpreter::over(Arc::new(Tables::new(system, Sharing::Off)))
+    }
+
+    pub(crate) fn over(tables: Arc<Tables<'s>>) -> Self {
+        let system = tables.system;
         Interpreter {
             firing: Firing::new(&tables),
             tables,
@@ -54,7 +59,7 @@ impl<'s> Interpreter<'s> {
         alarms.clear();
         *state = self.tables.system.memory.initial_words();
         for &action in &self.tables.start {
-            self.tables.code.perform(action, state, chooser, alarms)?;
+            self.tables.code.perform(action, Origin::ZERO, state, chooser, alarms)?;
         }
         self.observe(false, state, chooser, alarms)
     }
@@ -104,9 +109,9 @@ impl<'s> Interpreter<'s> {
     ) {
         let tables = &*self.tables;
         // For their faults alone: a connector stops at the first enabled transition of a port.
-        for &atom in &tables.fallible {
-            for transition in &tables.leaving[tables.location(atom, state)] {
-                tables.code.holds(transition.guard, state, alarms);
+        for atom in tables.fallible.iter().map(|&atom| tables.atoms[atom]) {
+            for transition in &tables.leaving[atom.location_in(state)] {
+                tables.code.holds(transition.guard, atom.origin, state, alarms);
             }
         }
         let interactions = tables.system.priorities.classes.iter().flat_map(|class| &class.members);
@@ -115,7 +120,7 @@ impl<'s> Interpreter<'s> {
             interactions.filter(|&&id| is_enabled(tables, ConnectorId::of(id), state, alarms)),
         );
         for (rule, &guard) in tables.rule_guards.iter_enumerated() {
-            self.is_open[rule] = tables.code.holds(guard, state, alarms);
+            self.is_open[rule] = tables.code.holds(guard, Origin::ZERO, state, alarms);
         }
     }
 
@@ -148,7 +153,7 @@ impl<'s> Interpreter<'s> {
     ) -> Result<(), Halt> {
         for clause in &self.tables.clauses {
             if ends_scan || clause.observes == Observation::Steps {
-                self.tables.code.perform(clause.action, state, chooser, alarms)?;
+                self.tables.code.perform(clause.action, Origin::ZERO, state, chooser, alarms)?;
             }
         }
         Ok(())

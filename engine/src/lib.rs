@@ -14,6 +14,7 @@ mod firing;
 pub mod generate;
 mod interpreter;
 mod lists;
+mod origin;
 pub mod replay;
 mod run;
 mod scheduler;

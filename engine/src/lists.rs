@@ -33,14 +33,13 @@ impl<I: Idx, T> Lists<I, T> {
         self.starts.push(self.items.len() as u32);
     }
 
-    /// The items of all lists.
-    pub fn items(&self) -> &[T] {
-        &self.items
+    pub fn next_key(&self) -> I {
+        I::from_usize(self.starts.len() - 1)
     }
 
     /// Where a list lies among the items.
     #[inline]
-    pub fn range(&self, key: I) -> Range<usize> {
+    fn range(&self, key: I) -> Range<usize> {
         self.starts[key.index()] as usize..self.starts[key.index() + 1] as usize
     }
 }

@@ -11,6 +11,7 @@ mod footprint;
 mod gates;
 mod monitors;
 mod offers;
+mod plugs;
 mod pool;
 mod sets;
 mod tally;
@@ -26,9 +27,10 @@ use self::monitors::Monitors;
 use self::offers::Offers;
 use self::pool::Pool;
 use self::watch::{Reader, Watch};
-use crate::firing::Firing;
+use crate::firing::{Firing, Move};
+use crate::origin::Origin;
 use crate::stepper::Stepper;
-use crate::tables::Tables;
+use crate::tables::{Sharing, Tables};
 use crate::{Alarms, Candidates, Chooser, Halt, Interpreter, RuntimeError};
 
 pub struct Scheduler<'s> {
@@ -62,15 +64,15 @@ impl Readers {
 
 impl<'s> Scheduler<'s> {
     pub fn new(system: &'s System) -> Self {
-        let reference = Interpreter::new(system);
-        let tables = Arc::clone(&reference.tables);
+        let tables = Arc::new(Tables::new(system, Sharing::On));
+        let reference = Interpreter::over(Arc::clone(&tables));
         let pool = Pool::new(&system.priorities);
-        let gates = Gates::new(&tables, pool.order());
+        let (gates, inputs) = Gates::new(&tables, pool.order());
         let monitors = Monitors::new(&tables);
         Scheduler {
             firing: Firing::new(&tables),
             watch: Watch::new(&tables, &gates, &monitors),
-            readers: Readers { offers: Offers::new(&tables), gates, pool, monitors },
+            readers: Readers { offers: Offers::new(&tables, &inputs), gates, pool, monitors },
             reference,
             tables,
         }
@@ -79,16 +81,14 @@ impl<'s> Scheduler<'s> {
     /// Wakes the readers of all that the last firing changed.
     #[inline]
     fn notice_firing(&mut self, state: &[Word]) {
-        let Scheduler { tables, firing, watch, readers, .. } = self;
+        let Scheduler { firing, watch, readers, .. } = self;
         for &transfer in &firing.transfers {
-            watch.after(transfer, state, |reader| readers.wake(reader));
+            watch.after(transfer, Origin::ZERO, state, |reader| readers.wake(reader));
         }
-        for step in &firing.moves {
-            watch.after(step.action, state, |reader| readers.wake(reader));
-            if readers.offers.has_left(step.atom, tables.location(step.atom, state)) {
-                readers.offers.wake(step.atom);
-                let location = tables.atoms[step.atom].location;
-                watch.readers_of(location).iter().for_each(|&reader| readers.wake(reader));
+        for &Move { atom, row, action, to } in &firing.moves {
+            watch.after(action, row.origin, state, |reader| readers.wake(reader));
+            if readers.offers.arrive(atom, to.raw(), &mut readers.gates, &mut readers.pool) {
+                watch.readers_of(row.location).iter().for_each(|&reader| readers.wake(reader));
             }
         }
     }
@@ -114,7 +114,7 @@ impl Stepper for Scheduler<'_> {
     ) -> Result<&impl Candidates, RuntimeError> {
         alarms.clear();
         let Readers { offers, gates, pool, .. } = &mut self.readers;
-        offers.settle(&self.tables, state, alarms, |port, is_on| gates.offer(port, is_on, pool));
+        offers.settle(&self.tables, state, alarms, gates, pool);
         gates.settle(&self.tables.code, state, alarms, pool);
         let has_cycle = pool.blocking.read_rules(&self.tables, state, alarms);
         if has_cycle || alarms.fault().is_some() {
@@ -139,8 +139,8 @@ impl Stepper for Scheduler<'_> {
         let mut from = 0;
         while let Some(clause) = self.readers.monitors.take_due(from, ends_scan) {
             let action = self.tables.clauses[clause].action;
-            self.tables.code.perform(action, state, chooser, alarms)?;
-            self.watch.after(action, state, |reader| self.readers.wake(reader));
+            self.tables.code.perform(action, Origin::ZERO, state, chooser, alarms)?;
+            self.watch.after(action, Origin::ZERO, state, |reader| self.readers.wake(reader));
             from = clause.index() + 1;
         }
         Ok(())

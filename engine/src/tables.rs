@@ -1,27 +1,27 @@
 //! A system laid out for stepping.
 //!
 //! A large system is stepped at random places, so the cost of a step is the memory that it touches.
-//! These tables hold numbers only: no names, no spans and no pointers.
+//! These tables hold numbers only: no names, no spans and no pointers. An atom or a connector has
+//! one short row of its own. All else counts from what that row says, so like ones can share it.
 
-use std::collections::VecDeque;
+mod builder;
 
-use index_vec::{IndexVec, index_vec};
-use plcbip_components::{Atom, AtomId, LocationId, Slot, Transition, Word};
-use plcbip_connectors::{
-    Connector, InteractionId, Observation, Part, Participation, PortRef, Role, RuleId, System,
-};
+use index_vec::IndexVec;
+use plcbip_components::{AtomId, LocationId, PortId, Slot, Word};
+use plcbip_connectors::{InteractionId, Observation, Participation, Role, RuleId, System};
 
 use crate::code::{ActionId, Code, GuardId};
 use crate::lists::Lists;
+use crate::origin::Origin;
 
 index_vec::define_index_type! {
-    /// A port, among those of all atoms.
-    pub struct GlobalPort = u32;
+    /// A location, among those of all atoms that differ.
+    pub struct SharedLocation = u32;
 }
 
 index_vec::define_index_type! {
-    /// A location, among those of all atoms.
-    pub struct GlobalLocation = u32;
+    /// What like connectors have in common.
+    pub struct ShapeId = u32;
 }
 
 index_vec::define_index_type! {
@@ -34,15 +34,25 @@ index_vec::define_index_type! {
     pub struct ClauseId = u32;
 }
 
-#[derive(Clone, Copy)]
-pub struct AtomRow {
-    pub location: Slot,
-    pub first_location: GlobalLocation,
+/// Whether like atoms and connectors share their rows and their code.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sharing {
+    /// For the reference, against which sharing is tested.
+    Off,
+    On,
 }
 
 #[derive(Clone, Copy)]
+pub struct AtomRow {
+    pub location: Slot,
+    /// That of the guards and actions of its transitions.
+    pub origin: Origin,
+    pub first_location: SharedLocation,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct TransitionRow {
-    pub port: GlobalPort,
+    pub port: PortId,
     pub guard: GuardId,
     pub action: ActionId,
     pub to: LocationId,
@@ -50,11 +60,17 @@ pub struct TransitionRow {
 
 #[derive(Clone, Copy)]
 pub struct ConnectorRow {
+    pub first_atom: AtomId,
+    pub shape: ShapeId,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ShapeRow {
     pub guard: GuardId,
     pub action: ActionId,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct MemberRow {
     pub participation: Participation,
     pub part: PartRow,
@@ -62,9 +78,10 @@ pub struct MemberRow {
     pub action: ActionId,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum PartRow {
-    Port(AtomId, GlobalPort),
+    /// Of the atom that lies so many after the connector's first.
+    Port(u32, PortId),
     Connector(ConnectorId),
 }
 
@@ -74,17 +91,18 @@ pub struct ClauseRow {
     pub action: ActionId,
 }
 
+/// Only the code of transitions has an origin other than zero.
 pub struct Tables<'s> {
     pub system: &'s System,
     pub code: Code<'s>,
     pub atoms: IndexVec<AtomId, AtomRow>,
-    pub port_count: usize,
     /// By port, then in declaration order. Those on a port that no interaction names are left out.
-    pub leaving: Lists<GlobalLocation, TransitionRow>,
+    pub leaving: Lists<SharedLocation, TransitionRow>,
     /// The atoms with a guard that can raise a fault.
     pub fallible: Vec<AtomId>,
     pub connectors: IndexVec<ConnectorId, ConnectorRow>,
-    pub members: Lists<ConnectorId, MemberRow>,
+    pub shapes: IndexVec<ShapeId, ShapeRow>,
+    pub members: Lists<ShapeId, MemberRow>,
     pub roles: IndexVec<InteractionId, Role>,
     pub rule_guards: IndexVec<RuleId, GuardId>,
     pub start: Vec<ActionId>,
@@ -98,122 +116,31 @@ impl ConnectorId {
     }
 }
 
-impl<'s> Tables<'s> {
-    pub fn new(system: &'s System) -> Self {
-        let mut code = Code::new(system);
-        let rules = system.priorities.rules.iter();
-        let mut tables = Tables {
-            system,
-            atoms: IndexVec::new(),
-            port_count: 0,
-            leaving: Lists::default(),
-            fallible: Vec::new(),
-            connectors: IndexVec::new(),
-            members: Lists::default(),
-            roles: system.interactions.iter().map(|interaction| interaction.role).collect(),
-            rule_guards: rules.map(|rule| code.add_guard(&rule.guard)).collect(),
-            start: system.start.iter().map(|action| code.add_action(action)).collect(),
-            clauses: IndexVec::new(),
-            code,
-        };
-        let first_ports = tables.number_ports();
-        let is_named = tables.add_connectors(&first_ports);
-        tables.add_atoms(&first_ports, &is_named);
-        tables.add_clauses();
-        tables
+impl ConnectorRow {
+    #[inline]
+    pub fn atom(self, distance: u32) -> AtomId {
+        AtomId::from_raw_unchecked(self.first_atom.raw() + distance)
     }
+}
 
-    fn number_ports(&mut self) -> IndexVec<AtomId, GlobalPort> {
-        let first_port = |atom: &Atom| {
-            let first = GlobalPort::new(self.port_count);
-            self.port_count += atom.ports.len();
-            first
-        };
-        self.system.atoms.iter().map(first_port).collect()
-    }
-
-    /// Returns which ports they name.
-    fn add_connectors(
-        &mut self,
-        first_ports: &IndexVec<AtomId, GlobalPort>,
-    ) -> IndexVec<GlobalPort, bool> {
-        let mut is_named = index_vec![false; self.port_count];
-        let mut waiting: VecDeque<&'s Connector> =
-            self.system.interactions.iter().map(|interaction| &interaction.connector).collect();
-        while let Some(connector) = waiting.pop_front() {
-            let id = self.connectors.push(ConnectorRow {
-                guard: self.code.add_guard(&connector.guard),
-                action: self.code.add_action(&connector.action),
-            });
-            let mut part_row = |part: &'s Part| match part {
-                &Part::Port(PortRef { atom, port }) => {
-                    let port = first_ports[atom] + port.index();
-                    is_named[port] = true;
-                    PartRow::Port(atom, port)
-                }
-                Part::Connector(inner) => {
-                    waiting.push_back(inner);
-                    PartRow::Connector(id + waiting.len())
-                }
-            };
-            self.members.push(connector.members.iter().map(|member| MemberRow {
-                participation: member.participation,
-                part: part_row(&member.part),
-                guard: self.code.add_guard(&member.guard),
-                action: self.code.add_action(&member.action),
-            }));
-        }
-        is_named
-    }
-
-    fn add_atoms(
-        &mut self,
-        first_ports: &IndexVec<AtomId, GlobalPort>,
-        is_named: &IndexVec<GlobalPort, bool>,
-    ) {
-        let mut first_location = GlobalLocation::new(0);
-        let mut rows = Vec::new();
-        for (id, atom) in self.system.atoms.iter_enumerated() {
-            let port = |transition: &Transition| first_ports[id] + transition.port.index();
-            for transition in atom.transitions.iter().filter(|&known| is_named[port(known)]) {
-                let row = TransitionRow {
-                    port: port(transition),
-                    guard: self.code.add_guard(&transition.guard),
-                    action: self.code.add_action(&transition.action),
-                    to: transition.to,
-                };
-                rows.push((first_location + transition.from.index(), row));
-            }
-            if atom.transitions.iter().any(|transition| transition.guard.can_raise()) {
-                self.fallible.push(id);
-            }
-            self.atoms.push(AtomRow { location: atom.location, first_location });
-            first_location += atom.locations.len();
-        }
-        rows.sort_by_key(|(from, row)| (*from, row.port));
-        self.leaving = Lists::grouped(first_location.index(), rows);
-    }
-
-    fn add_clauses(&mut self) {
-        for monitor in &self.system.monitors {
-            for clause in &monitor.clauses {
-                let action = self.code.add_action(clause);
-                self.clauses.push(ClauseRow { observes: monitor.observes, action });
-            }
-        }
+impl AtomRow {
+    #[inline]
+    pub fn location_in(self, state: &[Word]) -> SharedLocation {
+        self.location_at(state[self.location.index()] as u32)
     }
 
     #[inline]
-    pub fn location(&self, atom: AtomId, state: &[Word]) -> GlobalLocation {
-        let AtomRow { location, first_location } = self.atoms[atom];
-        GlobalLocation::from_raw_unchecked(first_location.raw() + state[location.index()] as u32)
+    pub fn location_at(self, own: u32) -> SharedLocation {
+        SharedLocation::from_raw_unchecked(self.first_location.raw() + own)
     }
+}
 
+impl Tables<'_> {
     /// The transitions that leave the atom's location on `port`, whatever their guards say.
     #[inline(always)]
-    pub fn leaving_on(&self, atom: AtomId, port: GlobalPort, state: &[Word]) -> &[TransitionRow] {
-        let leaving = &self.leaving[self.location(atom, state)];
-        // The common case, in which the caller can go on before the row has come from memory.
+    pub fn leaving_on(&self, atom: AtomRow, port: PortId, state: &[Word]) -> &[TransitionRow] {
+        let leaving = &self.leaving[atom.location_in(state)];
+        // The common case, which needs no search.
         if let [only] = leaving {
             return if only.port == port { leaving } else { &[] };
         }

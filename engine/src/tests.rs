@@ -5,6 +5,7 @@ mod agreement;
 mod interactions;
 mod replays;
 mod runs;
+mod sharing;
 mod traces;
 
 use plcbip_components::{

@@ -13,6 +13,7 @@ use super::sets::Worklist;
 use super::tally::Tally;
 use crate::Alarms;
 use crate::lists::Lists;
+use crate::origin::Origin;
 use crate::tables::Tables;
 
 index_vec::define_index_type! {
@@ -94,7 +95,7 @@ impl Blocking {
     pub fn read_rules(&mut self, tables: &Tables, state: &[Word], alarms: &mut Alarms) -> bool {
         while let Some(rule) = self.stale_rules.pop() {
             let id = self.first_rule + rule.index();
-            let holds = tables.code.holds(tables.rule_guards[rule], state, alarms);
+            let holds = tables.code.holds(tables.rule_guards[rule], Origin::ZERO, state, alarms);
             if std::mem::replace(&mut self.nodes[id].holds, holds) != holds {
                 self.changed.insert(id);
                 if let Some(search) = self.search.as_mut().filter(|_| holds) {

@@ -6,7 +6,7 @@
 //! nothing, but its guard is read all the same, as it could raise a fault.
 
 use index_vec::{IndexSlice, IndexVec};
-use plcbip_components::Word;
+use plcbip_components::{AtomId, PortId, Word};
 use plcbip_connectors::{InteractionId, Participation};
 
 use super::pool::{Pool, Rank};
@@ -14,19 +14,33 @@ use super::sets::OrderedSet;
 use crate::Alarms;
 use crate::code::{Code, GuardId};
 use crate::lists::Lists;
-use crate::tables::{ConnectorId, GlobalPort, MemberRow, PartRow, Tables};
+use crate::origin::Origin;
+use crate::tables::{ConnectorId, ConnectorRow, MemberRow, PartRow, Tables};
 
 index_vec::define_index_type! {
     /// The gate of an interaction is numbered by its rank. A gate comes after the one it feeds.
     pub struct GateId = u32;
 }
 
+/// The number of inputs that it lacks, above two flags. That is below 0 where several triggers are
+/// ready.
 #[derive(Clone, Copy)]
-struct Gate {
-    /// Below 0 where several triggers are ready.
-    lacking: i32,
-    is_guarded: bool,
-    is_open: bool,
+struct Gate(i32);
+
+impl Gate {
+    const OPEN: i32 = 1;
+    const GUARDED: i32 = 2;
+    const INPUT: i32 = 4;
+
+    #[inline]
+    fn lacks_nothing(self) -> bool {
+        self.0 < Gate::INPUT
+    }
+
+    #[inline]
+    fn is(self, flag: i32) -> bool {
+        self.0 & flag != 0
+    }
 }
 
 /// What a gate of a plain rendezvous never needs, kept apart to keep those small.
@@ -39,29 +53,32 @@ struct Wiring {
 pub struct Gates {
     gates: IndexVec<GateId, Gate>,
     wiring: IndexVec<GateId, Wiring>,
-    fed_by: Lists<GlobalPort, GateId>,
     interactions: usize,
     stale: OrderedSet,
 }
 
 impl Gates {
-    pub fn new(tables: &Tables, order: &IndexSlice<Rank, [InteractionId]>) -> Gates {
+    /// Also returns the gates that the ports of each atom feed.
+    pub fn new(
+        tables: &Tables,
+        order: &IndexSlice<Rank, [InteractionId]>,
+    ) -> (Gates, Lists<AtomId, (PortId, GateId)>) {
         let (gates, wiring, inputs) = Default::default();
         let mut builder = Builder { tables, gates, wiring, inputs };
         let connectors = || order.iter().map(|&interaction| ConnectorId::of(interaction));
         for connector in connectors() {
-            builder.add_gate(tables.connectors[connector].guard, 0, None);
+            builder.add_gate(builder.guard_of(connector), 0, None);
         }
         for (rank, connector) in connectors().enumerate() {
             builder.add_members(connector, GateId::new(rank));
         }
-        Gates {
+        let gates = Gates {
             stale: OrderedSet::new(builder.gates.len()),
             gates: builder.gates,
             wiring: builder.wiring,
-            fed_by: Lists::grouped(tables.port_count, builder.inputs),
             interactions: order.len(),
-        }
+        };
+        (gates, Lists::grouped(tables.atoms.len(), builder.inputs))
     }
 
     pub fn guards(&self) -> impl Iterator<Item = (GateId, GuardId)> {
@@ -77,14 +94,11 @@ impl Gates {
         (0..self.gates.len()).for_each(|gate| self.stale.insert(gate));
     }
 
-    /// Notes that a port has become enabled, or has ceased to be.
-    #[inline]
-    pub fn offer(&mut self, port: GlobalPort, is_on: bool, pool: &mut Pool) {
-        for input in self.fed_by.range(port) {
-            let gate = self.fed_by.items()[input];
-            if let Some(is_open) = self.feed(gate, is_on) {
-                self.switch(gate, is_open, pool);
-            }
+    /// Notes that an input of a gate has come on, or has gone off.
+    #[inline(always)]
+    pub fn offer(&mut self, gate: GateId, is_on: bool, pool: &mut Pool) {
+        if let Some(is_open) = self.feed(gate, is_on) {
+            self.switch(gate, is_open, pool);
         }
     }
 
@@ -93,29 +107,31 @@ impl Gates {
     pub fn settle(&mut self, code: &Code, state: &[Word], alarms: &mut Alarms, pool: &mut Pool) {
         while let Some(id) = self.stale.pop_last().map(GateId::new) {
             let gate = self.gates[id];
-            let is_open = gate.lacking <= 0 && code.holds(self.wiring[id].guard, state, alarms);
-            if is_open != gate.is_open {
+            let is_open = gate.lacks_nothing()
+                && code.holds(self.wiring[id].guard, Origin::ZERO, state, alarms);
+            if is_open != gate.is(Gate::OPEN) {
                 self.switch(id, is_open, pool);
             }
         }
     }
 
     /// Changes one input. Returns whether the gate is now open, if that is news and needs no guard.
-    #[inline]
+    #[inline(always)]
     fn feed(&mut self, id: GateId, is_on: bool) -> Option<bool> {
         let gate = &mut self.gates[id];
-        gate.lacking += if is_on { -1 } else { 1 };
-        if gate.is_guarded {
+        gate.0 += if is_on { -Gate::INPUT } else { Gate::INPUT };
+        if gate.is(Gate::GUARDED) {
             self.stale.insert(id.index());
             return None;
         }
-        Some(gate.lacking <= 0).filter(|&is_open| is_open != gate.is_open)
+        Some(gate.lacks_nothing()).filter(|&is_open| is_open != gate.is(Gate::OPEN))
     }
 
+    /// `is_open` is the opposite of what the gate was.
     #[inline]
     fn switch(&mut self, mut id: GateId, mut is_open: bool, pool: &mut Pool) {
         loop {
-            self.gates[id].is_open = is_open;
+            self.gates[id].0 ^= Gate::OPEN;
             if id.index() < self.interactions {
                 return pool.switch(Rank::from_raw_unchecked(id.raw()), is_open);
             }
@@ -130,41 +146,54 @@ struct Builder<'a> {
     tables: &'a Tables<'a>,
     gates: IndexVec<GateId, Gate>,
     wiring: IndexVec<GateId, Wiring>,
-    inputs: Vec<(GlobalPort, GateId)>,
+    inputs: Vec<(AtomId, (PortId, GateId))>,
 }
 
 impl Builder<'_> {
+    fn guard_of(&self, connector: ConnectorId) -> GuardId {
+        self.tables.shapes[self.tables.connectors[connector].shape].guard
+    }
+
     fn add_gate(&mut self, guard: GuardId, lacking: i32, feeds: Option<GateId>) -> GateId {
         self.wiring.push(Wiring { guard, feeds });
-        self.gates.push(Gate { lacking, is_guarded: guard != GuardId::TRUE, is_open: false })
+        let flags = if guard == GuardId::TRUE { 0 } else { Gate::GUARDED };
+        self.gates.push(Gate(lacking * Gate::INPUT + flags))
     }
 
     fn add_members(&mut self, connector: ConnectorId, gate: GateId) {
         let mut any_trigger = None;
-        for member in &self.tables.members[connector] {
+        let connector = self.tables.connectors[connector];
+        for member in &self.tables.members[connector.shape] {
             let feeds = match member.participation {
                 Participation::Required => {
-                    self.gates[gate].lacking += 1;
+                    self.gates[gate].0 += Gate::INPUT;
                     Some(gate)
                 }
                 Participation::Trigger => Some(*any_trigger.get_or_insert_with(|| {
-                    self.gates[gate].lacking += 1;
+                    self.gates[gate].0 += Gate::INPUT;
                     self.add_gate(GuardId::TRUE, 1, Some(gate))
                 })),
                 Participation::Receiver => None,
             };
-            self.add_member(member, feeds);
+            self.add_member(connector, member, feeds);
         }
     }
 
-    fn add_member(&mut self, member: &MemberRow, mut feeds: Option<GateId>) {
+    fn add_member(
+        &mut self,
+        connector: ConnectorRow,
+        member: &MemberRow,
+        mut feeds: Option<GateId>,
+    ) {
         if member.guard != GuardId::TRUE {
             feeds = Some(self.add_gate(member.guard, 1, feeds));
         }
         match member.part {
-            PartRow::Port(_, port) => self.inputs.extend(feeds.map(|gate| (port, gate))),
+            PartRow::Port(distance, port) => {
+                self.inputs.extend(feeds.map(|gate| (connector.atom(distance), (port, gate))));
+            }
             PartRow::Connector(inner) => {
-                let gate = self.add_gate(self.tables.connectors[inner].guard, 0, feeds);
+                let gate = self.add_gate(self.guard_of(inner), 0, feeds);
                 self.add_members(inner, gate);
             }
         }

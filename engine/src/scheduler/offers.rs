@@ -3,29 +3,54 @@
 //! An atom is looked at as a whole, but only where it is: its other locations cost nothing.
 
 use index_vec::{IndexVec, index_vec};
-use plcbip_components::{AtomId, Word};
+use plcbip_components::{AtomId, PortId, Word};
 
+use super::gates::{GateId, Gates};
+use super::plugs::{Outlets, Plug, Plugs};
+use super::pool::Pool;
 use super::sets::Worklist;
 use crate::Alarms;
-use crate::tables::{GlobalLocation, GlobalPort, Tables};
+use crate::lists::Lists;
+use crate::tables::{Tables, TransitionRow};
+
+/// In place of a first port, for an atom whose outlets are its locations.
+const BY_LOCATION: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Offering {
+    /// The atom's location when it was last looked at.
+    seen_at: u32,
+    /// Where its ports begin in `is_offered`.
+    first_port: u32,
+    plug: Plug,
+}
 
 pub struct Offers {
-    /// Where each atom was when it was last looked at.
-    seen_at: IndexVec<AtomId, GlobalLocation>,
-    /// For each transition of the tables.
-    is_enabled: Vec<bool>,
-    enabled_on: IndexVec<GlobalPort, u32>,
+    atoms: IndexVec<AtomId, Offering>,
+    plugs: Plugs,
+    is_offered: Vec<bool>,
+    /// The number of looks at an atom so far.
+    looks: u64,
+    /// The last look that found a port of this number enabled.
+    found_in: IndexVec<PortId, u64>,
     stale: Worklist<AtomId>,
 }
 
 impl Offers {
-    pub fn new(tables: &Tables) -> Offers {
-        Offers {
-            seen_at: tables.atoms.iter().map(|atom| atom.first_location).collect(),
-            is_enabled: vec![false; tables.leaving.items().len()],
-            enabled_on: index_vec![0; tables.port_count],
-            stale: Worklist::new(tables.atoms.len()),
+    pub fn new(tables: &Tables, inputs: &Lists<AtomId, (PortId, GateId)>) -> Offers {
+        let (plugs, of_atoms) = Plugs::new(tables, inputs);
+        let (mut atoms, mut is_offered, mut most_ports) = (IndexVec::new(), Vec::new(), 0);
+        for (atom, (plug, outlets)) in tables.system.atoms.iter().zip(of_atoms) {
+            let (seen_at, first_port) = match outlets {
+                Outlets::Locations => (atom.locations.len() as u32, BY_LOCATION),
+                Outlets::Ports => (0, is_offered.len() as u32),
+            };
+            atoms.push(Offering { seen_at, first_port, plug });
+            is_offered.extend(atom.ports.iter().map(|_| false));
+            most_ports = atom.ports.len().max(most_ports);
         }
+        let (found_in, stale) = (index_vec![0; most_ports], Worklist::new(atoms.len()));
+        Offers { atoms, plugs, is_offered, looks: 0, found_in, stale }
     }
 
     #[inline]
@@ -33,49 +58,65 @@ impl Offers {
         self.stale.insert(atom);
     }
 
-    #[inline]
-    pub fn has_left(&self, atom: AtomId, now_at: GlobalLocation) -> bool {
-        self.seen_at[atom] != now_at
+    /// Notes where an atom is. Returns whether that is news.
+    #[inline(always)]
+    pub fn arrive(&mut self, atom: AtomId, at: u32, gates: &mut Gates, pool: &mut Pool) -> bool {
+        let Offering { seen_at, first_port, plug } = self.atoms[atom];
+        if seen_at == at {
+            return false;
+        }
+        if first_port == BY_LOCATION {
+            self.atoms[atom].seen_at = at;
+            // The new location comes first, so a gate that both feed is not shut in between.
+            for gate in self.plugs.gates(plug, at) {
+                gates.offer(gate, true, pool);
+            }
+            for gate in self.plugs.gates(plug, seen_at) {
+                gates.offer(gate, false, pool);
+            }
+        } else {
+            self.wake(atom);
+        }
+        true
     }
 
-    /// Looks at the stale atoms, and calls `offer` for each port that changes.
+    /// Looks at the stale atoms, and feeds the gates of each port that changes.
     #[inline]
     pub fn settle(
         &mut self,
         tables: &Tables,
         state: &[Word],
         alarms: &mut Alarms,
-        mut offer: impl FnMut(GlobalPort, bool),
+        gates: &mut Gates,
+        pool: &mut Pool,
     ) {
-        let rows = tables.leaving.items();
-        while let Some(atom) = self.stale.pop() {
-            let location = tables.location(atom, state);
-            // The new location comes first, so a port that both enable is not withdrawn in between.
-            for row in tables.leaving.range(location) {
-                let holds = tables.code.holds(rows[row].guard, state, alarms);
-                if self.switches_port(row, rows[row].port, holds) {
-                    offer(rows[row].port, holds);
+        while let Some(id) = self.stale.pop() {
+            let atom = tables.atoms[id];
+            let at = state[atom.location.index()] as u32;
+            let Offering { seen_at, first_port, plug } = self.atoms[id];
+            if first_port == BY_LOCATION {
+                self.arrive(id, at, gates, pool);
+                continue;
+            }
+            self.atoms[id].seen_at = at;
+            self.looks += 1;
+            let is_offered = &mut self.is_offered[first_port as usize..];
+            let mut offer = |port: PortId, is_on| {
+                if std::mem::replace(&mut is_offered[port.index()], is_on) != is_on {
+                    self.plugs.gates(plug, port.raw()).for_each(|to| gates.offer(to, is_on, pool));
+                }
+            };
+            for &TransitionRow { port, guard, .. } in &tables.leaving[atom.location_at(at)] {
+                if tables.code.holds(guard, atom.origin, state, alarms) {
+                    self.found_in[port] = self.looks;
+                    offer(port, true);
                 }
             }
-            let before = std::mem::replace(&mut self.seen_at[atom], location);
-            if before != location {
-                for row in tables.leaving.range(before) {
-                    if self.switches_port(row, rows[row].port, false) {
-                        offer(rows[row].port, false);
-                    }
+            for &TransitionRow { port, .. } in &tables.leaving[atom.location_at(seen_at)] {
+                if self.found_in[port] != self.looks {
+                    offer(port, false);
                 }
             }
         }
-    }
-
-    /// Notes whether a transition is enabled. Returns whether that changes its port.
-    #[inline]
-    fn switches_port(&mut self, row: usize, port: GlobalPort, is_enabled: bool) -> bool {
-        if std::mem::replace(&mut self.is_enabled[row], is_enabled) == is_enabled {
-            return false;
-        }
-        let count = &mut self.enabled_on[port];
-        *count = if is_enabled { *count + 1 } else { *count - 1 };
-        *count == u32::from(is_enabled)
     }
 }

@@ -53,7 +53,14 @@ impl Pool {
         let change = if is_enabled { 1 } else { -1 };
         self.enabled[rank.index() / 64] ^= bit(rank.index());
         self.counts.add(rank.index() / 64, change);
-        self.blocking.count(self.class_of[rank], change);
+        let class = if self.is_one_class() { ClassId::new(0) } else { self.class_of[rank] };
+        self.blocking.count(class, change);
+    }
+
+    /// Then ranks are ids, and two large tables need not be read.
+    #[inline]
+    fn is_one_class(&self) -> bool {
+        self.first_ranks.len() == 1
     }
 
     #[inline]
@@ -61,6 +68,12 @@ impl Pool {
         let word = rank.index() / 64;
         let in_word = self.enabled[word] & (bit(rank.index()) - 1);
         self.counts.before(word) + in_word.count_ones() as usize
+    }
+
+    #[inline(always)]
+    fn enabled_at(&self, position: usize) -> Rank {
+        let (word, in_word) = self.counts.find(position);
+        Rank::from_raw_unchecked((word * 64 + select(self.enabled[word], in_word as u64)) as u32)
     }
 }
 
@@ -72,10 +85,11 @@ impl Candidates for Pool {
 
     #[inline]
     fn at(&self, position: usize) -> InteractionId {
+        if self.is_one_class() {
+            return InteractionId::from_raw_unchecked(self.enabled_at(position).raw());
+        }
         let (class, in_class) = self.blocking.candidates.find(position);
-        let in_all = self.enabled_before(self.first_ranks[class]) + in_class;
-        let (word, in_word) = self.counts.find(in_all);
-        self.order[word * 64 + select(self.enabled[word], in_word as u64)]
+        self.order[self.enabled_at(self.enabled_before(self.first_ranks[class]) + in_class)]
     }
 }
 

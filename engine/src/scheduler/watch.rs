@@ -12,8 +12,10 @@ use plcbip_connectors::{Observation, RuleId};
 use super::footprint::Footprint;
 use super::gates::{GateId, Gates};
 use super::monitors::Monitors;
+use super::sets::bit;
 use crate::code::ActionId;
 use crate::lists::Lists;
+use crate::origin::Origin;
 use crate::tables::{ClauseId, Tables};
 
 #[derive(Clone, Copy)]
@@ -32,9 +34,13 @@ struct Watched {
 
 pub struct Watch {
     readers: Lists<Slot, Reader>,
+    /// One bit for each slot that has readers, as that stays in the cache.
+    is_read: Vec<u64>,
     /// In the order of their slots.
     watched: Vec<Watched>,
-    /// Stretches of `watched`.
+    /// For each slot, and for the end of the state, the number of watched slots before it.
+    watched_before: Vec<u32>,
+    /// Ranges of slots, counted from the origin. Each holds a watched one at some origin.
     written: Lists<ActionId, Range<u32>>,
 }
 
@@ -44,14 +50,26 @@ impl Watch {
         let readers = Lists::grouped(cells.len(), readings(tables, gates, monitors));
         let slots = cells.indices().filter(|&slot| !readers[slot].is_empty());
         let watched: Vec<_> = slots.map(|slot| Watched { slot, seen: 0 }).collect();
-        let position = |slot: u32| watched.partition_point(|known| known.slot.raw() < slot) as u32;
-        let mut written = Lists::default();
-        for action in &tables.code.actions {
-            let ranges = Footprint::writes(action).into_ranges().into_iter();
-            let stretches = ranges.map(|slots| position(slots.start)..position(slots.end));
-            written.push(stretches.filter(|stretch| !stretch.is_empty()));
+        let mut is_read = vec![0; cells.len().div_ceil(64)];
+        watched
+            .iter()
+            .for_each(|known| is_read[known.slot.index() / 64] |= bit(known.slot.index()));
+        let mut watched_before = vec![0];
+        for slot in cells.indices() {
+            watched_before
+                .push(watched_before[slot.index()] + u32::from(!readers[slot].is_empty()));
         }
-        Watch { readers, watched, written }
+        let origins = Lists::grouped(tables.code.actions.len(), tables.code.placements.clone());
+        let mut written = Lists::default();
+        for (id, action) in tables.code.actions.iter_enumerated() {
+            let is_watched = |slots: &Range<u32>| {
+                origins[id]
+                    .iter()
+                    .any(|&origin| !stretch(&watched_before, slots, origin).is_empty())
+            };
+            written.push(Footprint::writes(action).into_ranges().into_iter().filter(is_watched));
+        }
+        Watch { readers, is_read, watched, watched_before, written }
     }
 
     /// Takes `state` as seen.
@@ -61,17 +79,24 @@ impl Watch {
 
     #[inline]
     pub fn readers_of(&self, slot: Slot) -> &[Reader] {
-        &self.readers[slot]
+        let is_read = self.is_read[slot.index() / 64] & bit(slot.index()) != 0;
+        if is_read { &self.readers[slot] } else { &[] }
     }
 
     /// Calls `wake` with the readers of each slot that `action` has changed.
     #[inline]
-    pub fn after(&mut self, action: ActionId, state: &[Word], mut wake: impl FnMut(Reader)) {
+    pub fn after(
+        &mut self,
+        action: ActionId,
+        origin: Origin,
+        state: &[Word],
+        mut wake: impl FnMut(Reader),
+    ) {
         if action == ActionId::NOTHING {
             return;
         }
-        for stretch in &self.written[action] {
-            for watched in &mut self.watched[stretch.start as usize..stretch.end as usize] {
+        for slots in &self.written[action] {
+            for watched in &mut self.watched[stretch(&self.watched_before, slots, origin)] {
                 let word = state[watched.slot.index()];
                 if std::mem::replace(&mut watched.seen, word) != word {
                     self.readers[watched.slot].iter().copied().for_each(&mut wake);
@@ -79,6 +104,13 @@ impl Watch {
             }
         }
     }
+}
+
+/// Where `slots` lie among those that are watched.
+#[inline]
+fn stretch(watched_before: &[u32], slots: &Range<u32>, origin: Origin) -> Range<usize> {
+    let position = |slot: u32| watched_before[origin.index() + slot as usize] as usize;
+    position(slots.start)..position(slots.end)
 }
 
 fn readings(tables: &Tables, gates: &Gates, monitors: &Monitors) -> Vec<(Slot, Reader)> {
@@ -92,10 +124,10 @@ fn readings(tables: &Tables, gates: &Gates, monitors: &Monitors) -> Vec<(Slot, R
         add(Reader::Atom(id), Footprint::reads(guards));
     }
     for (gate, guard) in gates.guards() {
-        add(Reader::Gate(gate), Footprint::reads([tables.code.guards[guard]]));
+        add(Reader::Gate(gate), Footprint::reads([&*tables.code.guards[guard]]));
     }
     for (rule, &guard) in tables.rule_guards.iter_enumerated() {
-        add(Reader::Rule(rule), Footprint::reads([tables.code.guards[guard]]));
+        add(Reader::Rule(rule), Footprint::reads([&*tables.code.guards[guard]]));
     }
     for (id, clause) in tables.clauses.iter_enumerated().filter(|(id, _)| monitors.can_sleep(*id)) {
         let operands = Footprint::operands(&tables.code.actions[clause.action]);
