@@ -3,6 +3,7 @@
 //! An error ends the statement or declaration that it is in, and the next one is checked all the same.
 
 mod call;
+mod contract;
 mod conversion;
 mod declaration;
 mod exact;
@@ -22,6 +23,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 use plcbip_components::{Diagnostic, Name, Span, Type};
 
+use self::contract::Annotations;
 pub use self::declaration::too_large;
 pub(crate) use self::implicit::reads_kept_eno;
 pub(crate) use self::overlap::Occupancy;
@@ -56,7 +58,9 @@ pub struct Checker<'a> {
     project: &'a mut Project,
     /// The POU whose code this is.
     pou: Option<(PouId, Arc<Interface>)>,
-    /// The action of that POU, unless this is its body.
+    /// The POU whose annotation uses the definition that is being expanded.
+    caller: Option<(PouId, Arc<Interface>)>,
+    /// The action of the POU, unless this is its body.
     action: Option<usize>,
     /// The first that has a name decides.
     scopes: &'a [&'a Namespace],
@@ -67,6 +71,7 @@ pub struct Checker<'a> {
     arithmetic: Arithmetic,
     temporaries: IndexVec<TemporaryId, Type>,
     labels: Labels,
+    annotations: Annotations,
     enclosing_loops: usize,
     /// The instances of quantifiers' bodies that were checked so far.
     expansions: usize,
@@ -78,6 +83,7 @@ impl<'a> Checker<'a> {
     pub(crate) fn of_declarations(project: &'a mut Project) -> Self {
         Checker {
             pou: None,
+            caller: None,
             action: None,
             scopes: &[],
             overlay: Namespace::default(),
@@ -86,6 +92,7 @@ impl<'a> Checker<'a> {
             arithmetic: project.options.arithmetic,
             temporaries: IndexVec::new(),
             labels: Labels::default(),
+            annotations: Annotations::default(),
             enclosing_loops: 0,
             expansions: 0,
             mentions: None,
@@ -118,7 +125,8 @@ impl<'a> Checker<'a> {
     /// Joins statements with the temporaries that they, and all expressions so far, need.
     pub fn into_code(mut self, statements: Vec<Statement>) -> Code {
         self.close_labels();
-        Code { statements, actions: Vec::new(), temporaries: self.temporaries }
+        let (temporaries, contract) = (self.temporaries, self.annotations.contract);
+        Code { statements, actions: Vec::new(), temporaries, contract }
     }
 
     fn temporary(&mut self, ty: Type) -> Place {

@@ -5,6 +5,7 @@
 
 mod chart;
 mod configuration;
+mod contract;
 mod declaration;
 mod expression;
 pub(crate) mod fragment;
@@ -35,6 +36,8 @@ enum Dialect {
     Source,
     /// Also `==>`, quantifiers, and durations without `T#`.
     Scenario,
+    /// Also the words that begin with a backslash.
+    Annotation,
 }
 
 /// Reads a source file, in text or in XML. What a drawing means depends on `conventions`.
@@ -122,7 +125,10 @@ struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     fn new(excerpt: &'a Excerpt<'a>, dialect: Dialect) -> Self {
-        let tokens = token::tokenize(excerpt.text);
+        Parser::over(excerpt, dialect, token::tokenize(excerpt.text))
+    }
+
+    fn over(excerpt: &'a Excerpt<'a>, dialect: Dialect, tokens: Vec<Token>) -> Self {
         Parser { excerpt, dialect, tokens, next: 0, depth: 0, chained: 0, errors: Vec::new() }
     }
 
@@ -142,6 +148,10 @@ impl<'a> Parser<'a> {
         self.text_of(self.ahead(0))
     }
 
+    fn text_ahead(&self, distance: usize) -> &'a str {
+        self.text_of(self.ahead(distance))
+    }
+
     fn span(&self) -> Span {
         self.excerpt.span(self.ahead(0).bytes())
     }
@@ -157,7 +167,7 @@ impl<'a> Parser<'a> {
 
     /// Whether the token `distance` ahead is this word or sign.
     fn sees(&self, distance: usize, text: &str) -> bool {
-        self.text_of(self.ahead(distance)).eq_ignore_ascii_case(text)
+        self.text_ahead(distance).eq_ignore_ascii_case(text)
     }
 
     fn at(&self, text: &str) -> bool {
@@ -192,6 +202,10 @@ impl<'a> Parser<'a> {
     fn expected(&self, what: &str) -> Diagnostic {
         let message = match self.kind() {
             Kind::Invalid(flaw) => flaw.message(self.text()),
+            Kind::Annotation => "an annotation cannot stand here".to_owned(),
+            Kind::End if self.dialect == Dialect::Annotation => {
+                format!("expected {what}, but the annotation ends")
+            }
             Kind::End => format!("expected {what}, but the text ends"),
             _ => format!("expected {what}, found `{:.40}`", self.text()),
         };

@@ -15,7 +15,9 @@ use crate::check::{Checked, Checker, Occupancy, reads_kept_eno};
 use crate::library;
 use crate::profile::{Conventions, Options};
 use crate::recursion::CallSite;
+use crate::syntax::contract::Definition;
 use crate::syntax::{self, Ident, Section, TypeKind, Unit};
+use crate::typed::contract::Axiom;
 use crate::typed::{Code, Datum, Global, GlobalId, Interface, PouId};
 
 pub struct Project {
@@ -34,6 +36,8 @@ pub struct Project {
     /// Whether every function block keeps its `ENO` from call to call.
     pub(crate) keeps_eno: bool,
     pub(crate) occupancy: Occupancy,
+    pub(crate) definitions: IndexMap<Name, Arc<Definition>, FxBuildHasher>,
+    axioms: Vec<syntax::contract::Axiom>,
     pou_names: FxHashMap<Name, PouId>,
     types: Table<syntax::TypeDeclaration, Datum>,
     declared_globals: Table<syntax::Variable, GlobalId>,
@@ -82,6 +86,8 @@ impl Project {
                 .collect(),
             keeps_eno: reads_kept_eno(&unit.pous),
             occupancy: Occupancy::default(),
+            definitions: IndexMap::default(),
+            axioms: Vec::new(),
             pou_names: FxHashMap::default(),
             types: Table::default(),
             declared_globals: Table::default(),
@@ -103,6 +109,21 @@ impl Project {
     fn declare(&mut self, unit: Unit, is_standard: bool) {
         self.loose_errors.extend(unit.errors);
         self.configurations.extend(unit.configurations);
+        for definition in unit.definitions {
+            let name = definition.name.clone();
+            let is_taken = unit.pous.iter().any(|pou| pou.name.name == name.name);
+            if self.definitions.insert(name.name.clone(), Arc::new(definition)).is_some()
+                || is_taken
+            {
+                self.loose_errors.push(declared_twice(&name));
+            }
+        }
+        for axiom in unit.axioms {
+            if self.axioms.iter().any(|known| known.name.name == axiom.name.name) {
+                self.loose_errors.push(declared_twice(&axiom.name));
+            }
+            self.axioms.push(axiom);
+        }
         for declaration in unit.types {
             let name = declaration.name.clone();
             if let TypeKind::Enumeration { values, .. } = &declaration.ty.kind {
@@ -355,6 +376,16 @@ impl Project {
         }
     }
 
+    /// Errors go to [`Project::diagnostics`], and those axioms are left out.
+    pub fn axioms(&mut self) -> Vec<Axiom> {
+        let axioms = self.axioms.clone();
+        let check = |axiom| {
+            let checked = Checker::of_declarations(self).axiom(&axiom);
+            self.diagnostics.keep(checked)
+        };
+        axioms.into_iter().filter_map(check).collect()
+    }
+
     /// Checks all that nothing has needed so far, and returns what is wrong with it.
     pub fn check_unused(&mut self) -> Diagnostics {
         let in_use = std::mem::take(&mut self.diagnostics);
@@ -373,6 +404,11 @@ impl Project {
             let result = self.code(pou, self.pous[pou].syntax.name.span);
             self.diagnostics.keep(result);
         }
+        for definition in self.definitions.clone().values() {
+            let result = Checker::of_declarations(self).definition(definition);
+            self.diagnostics.keep(result);
+        }
+        self.axioms();
         self.diagnostics.extend(self.configurations.iter().flat_map(|each| each.errors.clone()));
         self.diagnostics.extend(self.recursive_calls());
         std::mem::replace(&mut self.diagnostics, in_use)

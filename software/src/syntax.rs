@@ -4,6 +4,7 @@
 //! item that holds it, so that an item which nothing uses stops nothing.
 
 pub mod chart;
+pub mod contract;
 mod walk;
 
 use plcbip_components::types::TimeKind;
@@ -24,6 +25,8 @@ pub struct Unit {
     pub listed: Vec<(Name, Ident)>,
     pub pous: Vec<Pou>,
     pub configurations: Vec<Configuration>,
+    pub definitions: Vec<contract::Definition>,
+    pub axioms: Vec<contract::Axiom>,
     /// Errors that belong to no item.
     pub errors: Vec<Diagnostic>,
 }
@@ -115,6 +118,7 @@ pub struct Pou {
     pub name: Ident,
     pub result: Option<TypeSpec>,
     pub variables: Vec<Variable>,
+    pub contract: contract::Contract,
     pub body: Vec<Statement>,
     /// Stands in place of `body`, if that is in SFC.
     pub chart: Option<chart::Chart>,
@@ -182,6 +186,9 @@ pub enum StatementKind {
     Jump(Ident),
     /// A body in IL.
     Instructions(Vec<Instruction>),
+    Annotation(contract::Annotation),
+    /// A loop, with the clauses before it.
+    Annotated(contract::LoopClauses, Box<Statement>),
 }
 
 #[derive(Clone, Debug)]
@@ -239,6 +246,7 @@ pub enum ExprKind {
     Binary(Operator, Expr, Expr),
     Call(Call),
     Quantified(Quantifier, Binder, Expr),
+    Logic(contract::Logic),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -358,6 +366,7 @@ impl Pou {
             name,
             result: None,
             variables: Vec::new(),
+            contract: contract::Contract::default(),
             body: Vec::new(),
             chart: None,
             drawing: None,
@@ -381,6 +390,8 @@ impl Unit {
         self.listed.extend(other.listed);
         self.pous.extend(other.pous);
         self.configurations.extend(other.configurations);
+        self.definitions.extend(other.definitions);
+        self.axioms.extend(other.axioms);
         self.errors.extend(other.errors);
     }
 }

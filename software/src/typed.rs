@@ -2,6 +2,8 @@
 //!
 //! All languages meet here. A POU is checked once, and knows nothing of where its instances lie.
 
+pub mod contract;
+
 use std::sync::Arc;
 
 use index_vec::IndexVec;
@@ -11,6 +13,7 @@ use plcbip_components::{
     self as flat, Binary, Diagnostic, Name, Scalar, Slot, Span, Type, Unary, Word,
 };
 
+use self::contract::{Annotation, Contract, LoopContract, Quantified};
 use crate::address::Address;
 use crate::operations::Scale;
 use crate::syntax::{PouKind, Section};
@@ -77,6 +80,8 @@ pub struct Variable {
     pub datum: Datum,
     pub storage: Storage,
     pub is_constant: bool,
+    /// Whether only annotations use it.
+    pub is_ghost: bool,
     pub address: Option<Address>,
 }
 
@@ -98,6 +103,7 @@ pub struct Code {
     /// In the order of [`Interface::actions`].
     pub actions: Vec<Vec<Statement>>,
     pub temporaries: IndexVec<TemporaryId, Type>,
+    pub contract: Contract,
 }
 
 /// Which code a call runs: a POU's body, or one of its actions.
@@ -127,6 +133,7 @@ pub enum StatementKind {
     /// Jumps if the condition holds.
     Jump(Expr, LabelId),
     Restart(Place),
+    Annotation(Box<Annotation>),
 }
 
 /// `WHILE`, `REPEAT` and `FOR`.
@@ -137,6 +144,7 @@ pub struct Loop {
     pub body: Vec<Statement>,
     /// Runs after each pass, and is where `CONTINUE` goes.
     pub step: Vec<Statement>,
+    pub contract: LoopContract,
 }
 
 #[derive(Clone, Debug)]
@@ -217,6 +225,7 @@ pub enum ExprKind {
     Choose(Expr, Expr),
     Previous(Expr),
     Held(Expr, Expr),
+    Quantified(Box<Quantified>),
     /// Already lowered, as a component's location is.
     Flat(flat::Expr),
 }
@@ -268,11 +277,48 @@ impl Place {
         Statement { span: value.span, kind: StatementKind::Assign(self, value) }
     }
 
+    /// The largest enclosing place without a variable index, and the steps from there. `whole` is
+    /// the type of the root.
+    pub fn fixed_part(&self, whole: Type) -> (Place, Vec<Step>) {
+        let (mut ty, mut taken) = (whole, 0);
+        while taken < self.steps.len() {
+            let (inner, count) = match (&ty, &self.steps[taken]) {
+                (Type::Array(array), _) => (array.element.clone(), array.dimensions.len()),
+                (Type::Record(record), Step::Field { name, .. })
+                    if let Some(position) = record.position(name) =>
+                {
+                    (record.fields[position].ty.clone(), 1)
+                }
+                _ => break,
+            };
+            if Step::path(&self.steps[taken..taken + count]).is_none() {
+                break;
+            }
+            (ty, taken) = (inner, taken + count);
+        }
+        let (steps, rest) = self.steps.split_at(taken);
+        let ty = if rest.is_empty() { self.ty.clone() } else { ty };
+        (Place { steps: steps.to_vec(), ty, ..*self }, rest.to_vec())
+    }
+
     pub fn indices(&self) -> impl Iterator<Item = &Expr> {
         self.steps.iter().filter_map(|step| match step {
             Step::Index { index, .. } => Some(index),
             Step::Field { .. } => None,
         })
+    }
+}
+
+impl Step {
+    /// Steps as the source spells them, if their indices are constant.
+    pub fn path(steps: &[Step]) -> Option<String> {
+        let spell = |step: &Step| match step {
+            Step::Field { name, .. } => Some(format!(".{name}")),
+            Step::Index { index, .. } => {
+                Some(format!("[{}]", index.scalar().number(index.as_constant()?)))
+            }
+        };
+        Some(steps.iter().map(spell).collect::<Option<String>>()?.replace("][", ","))
     }
 }
 
@@ -319,6 +365,7 @@ impl Expr {
                 | ExprKind::Within(operand, ..)
                 | ExprKind::After(_, operand)
                 | ExprKind::Previous(operand) => operand.contains(test),
+                ExprKind::Quantified(quantified) => quantified.body.contains(test),
                 ExprKind::Binary(_, left, right)
                 | ExprKind::Exact(_, left, right)
                 | ExprKind::Choose(left, right)
@@ -329,9 +376,14 @@ impl Expr {
             }
     }
 
-    /// Whether evaluating it takes statements: a call, or a choice.
+    /// Whether evaluating it takes statements: a call, a choice or a quantifier.
     pub fn has_effects(&self) -> bool {
-        self.contains(&mut |part| matches!(*part.kind, ExprKind::After(..) | ExprKind::Choose(..)))
+        self.contains(&mut |part| {
+            matches!(
+                *part.kind,
+                ExprKind::After(..) | ExprKind::Choose(..) | ExprKind::Quantified(_)
+            )
+        })
     }
 }
 

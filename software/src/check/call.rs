@@ -16,6 +16,8 @@ use crate::typed::{
     StatementKind,
 };
 
+const WRITES_IN_ANNOTATION: &str = "a call in an annotation can have only inputs";
+
 enum Callee {
     Pou(Routine, Instance),
     Builtin(Builtin),
@@ -38,6 +40,9 @@ impl Checker<'_> {
             let choice = self.builtin(Builtin::Choose, &arguments, hint, None, span);
             self.permits = permits;
             return choice;
+        }
+        if let Some(value) = self.defined(&call.callee, &call.arguments, span) {
+            return value;
         }
         match self.call(call, hint, span)? {
             (statements, Some(value)) if statements.is_empty() => Ok(value),
@@ -70,6 +75,10 @@ impl Checker<'_> {
     /// type's default, and no other output is written.
     fn call(&mut self, call: &syntax::Call, hint: Option<&Type>, span: Span) -> Checked<Outcome> {
         let callee = self.callee(&call.callee)?;
+        let has_output = call.arguments.iter().any(|each| matches!(each, Argument::Output { .. }));
+        if has_output && self.is_in_annotation() {
+            return fail(span, WRITES_IN_ANNOTATION);
+        }
         let has_plain_enable = match &callee {
             Callee::Pou(routine, _) => self.is_plain(routine.pou, "EN"),
             Callee::Builtin(_) => false,
@@ -161,15 +170,18 @@ impl Checker<'_> {
         span: Span,
     ) -> Checked<Outcome> {
         let interface = self.project.interface(routine.pou, span)?;
-        if let Some((pou, _)) = self.pou {
+        if let (Some((pou, _)), false) = (&self.pou, self.is_in_annotation()) {
             self.project.calls.push(CallSite {
-                caller: Routine { pou, action: self.action },
+                caller: Routine { pou: *pou, action: self.action },
                 callee: routine,
                 span,
             });
         }
         let mut call = Call::new(routine, instance);
         self.connect_all(&mut call, &interface, arguments, span)?;
+        if self.is_in_annotation() && !(call.references.is_empty() && call.outputs.is_empty()) {
+            return fail(span, WRITES_IN_ANNOTATION);
+        }
         if let Some(id) = interface
             .find(&"EN".into())
             .filter(|_| !self.is_plain(routine.pou, "EN"))

@@ -56,7 +56,15 @@ impl Checker<'_> {
         let value = match &*expr.kind {
             ExprKind::Literal(literal) => literal_value(literal, span),
             ExprKind::Typed(ty, value) => self.typed_literal(ty, value)?,
+            ExprKind::Name(name)
+                if self.is_in_annotation()
+                    && self.variable_named(&Ident::new(name.clone(), span)).is_none()
+                    && let Some(value) = self.defined(expr, &[], span) =>
+            {
+                value?
+            }
             ExprKind::Name(_)
+            | ExprKind::Logic(_)
             | ExprKind::Address(_)
             | ExprKind::Member(..)
             | ExprKind::Index(..) => self.path_value(expr, hint)?,

@@ -41,13 +41,17 @@ impl Checker<'_> {
         let (mut variables, mut by_name, mut fields) =
             (IndexVec::new(), IndexMap::new(), Vec::new());
         let implicit = self.implicit_variables(&syntax);
-        for declared in result.iter().chain(&syntax.variables).chain(&implicit) {
+        let real =
+            result.iter().chain(&syntax.variables).chain(&implicit).map(|each| (each, false));
+        for (declared, is_ghost) in
+            real.chain(syntax.contract.ghosts.iter().map(|each| (each, true)))
+        {
             let checked = match by_name.contains_key(&declared.name.name) {
                 true => Err(declared_twice(&declared.name)),
                 false => self.variable(declared, syntax.kind, &mut fields),
             };
             self.project.diagnostics.extend(checked.as_ref().err().cloned());
-            let entry = checked.map(|variable| variables.push(variable));
+            let entry = checked.map(|variable| variables.push(Variable { is_ghost, ..variable }));
             by_name.entry(declared.name.name.clone()).or_insert(entry);
         }
         Ok(Interface {
@@ -121,7 +125,7 @@ impl Checker<'_> {
             span: declared.name.span,
             section: declared.section,
             is_constant: declared.is_constant,
-
+            is_ghost: false,
             datum,
             storage,
             address,

@@ -42,6 +42,7 @@ impl Checker<'_> {
                 let whole_binding = self.binding(whole, None)?;
                 self.element(whole_binding, indices, whole.span)?
             }
+            ExprKind::Logic(logic) => self.logic(logic, hint, path.span)?,
             _ => Binding::Value(self.value(path, hint)?),
         };
         match binding {
@@ -58,6 +59,10 @@ impl Checker<'_> {
         hint: Option<&Type>,
     ) -> Checked<Value> {
         let value = match without_members(self.binding(path, hint)?, path.span)? {
+            Binding::Place(place) if self.is_in_annotation() => {
+                let place = self.as_of_moment(place);
+                self.read(place, path.span).into()
+            }
             Binding::Place(place) => self.read(place, path.span).into(),
             Binding::Value(value) => value.at(path.span),
             _ => return fail(path.span, "this is not a value"),

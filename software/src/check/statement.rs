@@ -53,6 +53,7 @@ impl Checker<'_> {
     pub(crate) fn pou_code(mut self) -> Code {
         let Some((pou, interface)) = self.pou.clone() else { return Code::default() };
         let syntax = self.project.pou_syntax(pou).clone();
+        self.begin_contract(&syntax);
         let mut statements = self.prologue(&syntax, &interface);
         let mut actions = Vec::new();
         for action in &syntax.actions {
@@ -62,7 +63,9 @@ impl Checker<'_> {
         }
         self.action = None;
         statements.extend(self.statements(&syntax.body));
-        Code { actions, ..self.into_code(statements) }
+        let mut code = Code { actions, ..self.into_code(statements) };
+        Self::end_contract(&mut code, &interface);
+        code
     }
 
     /// Reports the labels that were jumped to and never placed, and forgets all.
@@ -85,7 +88,7 @@ impl Checker<'_> {
         checked
     }
 
-    fn statement(
+    pub(super) fn statement(
         &mut self,
         statement: &syntax::Statement,
         into: &mut Vec<Statement>,
@@ -137,6 +140,11 @@ impl Checker<'_> {
             Syntax::Return => StatementKind::Return,
             Syntax::Label(name) => self.labels.place(name)?.kind,
             Syntax::Jump(name) => self.labels.jump(Expr::boolean(true, span), name).kind,
+            Syntax::Annotation(_) | Syntax::Annotated(..) if self.pou.is_none() => {
+                return fail(span, "only a POU can have annotations");
+            }
+            Syntax::Annotation(annotation) => self.annotation(annotation)?,
+            Syntax::Annotated(clauses, inner) => return self.annotated_loop(clauses, inner, into),
             Syntax::Instructions(lines) => {
                 into.extend(self.instructions(lines));
                 return Ok(());
@@ -293,5 +301,5 @@ impl Checker<'_> {
 }
 
 fn looping(condition: Expr, body: Vec<Statement>, step: Vec<Statement>) -> StatementKind {
-    StatementKind::Loop(Box::new(Loop { condition, body, step }))
+    StatementKind::Loop(Box::new(Loop { condition, body, step, contract: Default::default() }))
 }

@@ -69,6 +69,7 @@ impl Lowering<'_> {
                 self.value(last)
             }
             ExprKind::Age(clock) => flat::Expr::Age(Timebase::Scan, self.locate(clock)),
+            ExprKind::Quantified(_) => unreachable!("only a clause holds a quantifier"),
             ExprKind::Period => flat::Expr::time(self.context.period),
             ExprKind::Choose(low, high) => {
                 let slot = self.scratch("choice", &expr.ty);

@@ -46,6 +46,7 @@ impl Lowering<'_> {
                 }
                 return self.jump_if(holds, label, span);
             }
+            StatementKind::Annotation(_) => return,
             StatementKind::Exit => innermost.map(|labels| labels.end),
             StatementKind::Continue => innermost.map(|labels| labels.step),
             StatementKind::Return => self.frame.exit,

@@ -42,7 +42,17 @@ impl Parser<'_> {
         self.inner_expression()
     }
 
-    fn inner_expression(&mut self) -> Parsed<Expr> {
+    /// `<==>` binds loosest of all, and stands for `NOT (a XOR b)`.
+    pub(super) fn inner_expression(&mut self) -> Parsed<Expr> {
+        let mut left = self.implication()?;
+        while self.dialect != Dialect::Source && self.eat("<==>") {
+            self.count_operator()?;
+            left = !left.binary(Binary::Xor, self.implication()?);
+        }
+        Ok(left)
+    }
+
+    fn implication(&mut self) -> Parsed<Expr> {
         self.nested(|parser| parser.binding_tighter_than(0))
     }
 
@@ -58,7 +68,7 @@ impl Parser<'_> {
         Ok(Binder { name, bounds: self.bounds()? })
     }
 
-    fn count_operator(&mut self) -> Parsed<()> {
+    pub(super) fn count_operator(&mut self) -> Parsed<()> {
         self.chained += 1;
         if self.chained > CHAIN_LIMIT {
             self.chained = 0;
@@ -82,9 +92,14 @@ impl Parser<'_> {
             self.count_operator()?;
             self.advance();
             let right = match operator {
-                Operator::Implies => self.inner_expression()?,
+                Operator::Implies => self.implication()?,
                 _ => self.binding_tighter_than(level)?,
             };
+            if self.dialect == Dialect::Annotation && is_ordering(text) && is_ordering(self.text())
+            {
+                let error = Diagnostic::error(self.span(), "comparisons cannot be chained");
+                return Err(error.hint("write `a <= b AND b <= c`"));
+            }
             let span = left.span.to(right.span);
             left = Expr::new(ExprKind::Binary(operator, left, right), span);
         }
@@ -184,6 +199,9 @@ impl Parser<'_> {
         let kind = match self.kind() {
             Kind::Word => self.word()?,
             Kind::Address => ExprKind::Address(self.take_as_ident().name),
+            Kind::Sign if self.dialect == Dialect::Annotation && self.at_prefix("\\") => {
+                self.logic()?
+            }
             Kind::Sign if self.eat("(") => {
                 let inner = self.inner_expression()?;
                 self.expect(")")?;
@@ -216,7 +234,7 @@ impl Parser<'_> {
             ("EXISTS", Quantifier::Exists),
             ("COUNT", Quantifier::Count),
         ];
-        let has_binder = self.dialect == Dialect::Scenario && self.at("(") && self.sees(2, "IN");
+        let has_binder = self.dialect != Dialect::Source && self.at("(") && self.sees(2, "IN");
         match quantifiers.into_iter().find(|(name, _)| has_binder && ident.name.is(name)) {
             Some((_, quantifier)) => self.quantified(quantifier),
             None => Ok(ExprKind::Name(ident.name)),
@@ -262,9 +280,13 @@ impl Parser<'_> {
         if let Ok(value) = text.replace('_', "").parse::<f64>() {
             return value.is_finite().then_some(Literal::Real(value));
         }
-        let duration = Time::parse(text).filter(|_| self.dialect == Dialect::Scenario)?;
+        let duration = Time::parse(text).filter(|_| self.dialect != Dialect::Source)?;
         Some(Literal::Time(TimeKind::Duration, duration))
     }
+}
+
+fn is_ordering(sign: &str) -> bool {
+    ["<", "<=", ">", ">="].contains(&sign)
 }
 
 fn example(kind: TimeKind) -> &'static str {

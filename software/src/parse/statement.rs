@@ -66,13 +66,21 @@ impl Parser<'_> {
 
     fn statements(&mut self, in_case: bool) -> Vec<Statement> {
         let mut statements = Vec::new();
-        while !(self.at_list_end() || in_case && self.at_case_labels()) {
+        loop {
+            let clauses = self.annotations(&mut statements);
+            if self.at_list_end() || in_case && self.at_case_labels() {
+                return statements;
+            }
             if self.eat(";") {
                 continue;
             }
             let (start, position) = (self.span(), self.next);
             match self.nested(|parser| parser.statement(start)) {
-                Ok(statement) => statements.push(statement),
+                Ok(statement) if clauses.is_empty() => statements.push(statement),
+                Ok(statement) => {
+                    let kind = StatementKind::Annotated(clauses, Box::new(statement));
+                    statements.push(Statement { kind, span: start });
+                }
                 Err(error) => {
                     self.errors.push(error);
                     if self.next == position {
@@ -82,7 +90,6 @@ impl Parser<'_> {
                 }
             }
         }
-        statements
     }
 
     fn statement(&mut self, start: Span) -> Parsed<Statement> {

@@ -32,11 +32,14 @@ pub enum Kind {
     String,
     #[token("\"", |lexer| string(lexer, '"'))]
     WideString,
-    #[regex(r":=|=>|==>|<=|>=|<>|\*\*|\.\.|==|!=|&&|\|\||[-+*/()\[\],;:.<>=&#^!]")]
-    #[token("(*", |lexer| comment(lexer, "(*", "*)"))]
+    #[regex(r":=|=>|==>|<==>|<=|>=|<>|\*\*|\.\.|==|!=|&&|\|\||[-+*/()\[\],;:.<>=&#^!]")]
+    #[regex(r"\\[A-Za-z]+")]
     #[token("/*", |lexer| comment(lexer, "/*", "*/"))]
     #[token("{", pragma)]
     Sign,
+    /// A whole comment that begins with `(*@`.
+    #[token("(*", annotation)]
+    Annotation,
     Invalid(Flaw),
     End,
 }
@@ -52,6 +55,7 @@ pub enum Flaw {
     ConditionalPragma,
     EmbeddedCode,
     Attribute,
+    SpacedAnnotation,
 }
 
 /// The attributes of CODESYS and TwinCAT that call code or write variables.
@@ -77,6 +81,7 @@ impl Flaw {
                 return format!("`{text}` changes what the code does, and is not supported");
             }
             Flaw::OpenComment => "this comment is never closed (comments nest)",
+            Flaw::SpacedAnnotation => "an annotation begins with `(*@`, without a space",
             Flaw::OpenString => "this string is not closed on its line",
             Flaw::OpenPragma => "this pragma is never closed",
             Flaw::ConditionalPragma => "pragmas for conditional compilation are not supported",
@@ -106,6 +111,14 @@ pub fn tokenize(text: &str) -> Vec<Token> {
     let end = last_end as u32;
     tokens.push(Token { kind: Kind::End, starts_line: true, start: end, end });
     tokens
+}
+
+/// The tokens inside an annotation of `text`.
+pub fn of_annotation(text: &str, annotation: Token) -> Vec<Token> {
+    let (start, end) = (annotation.start + "(*@".len() as u32, annotation.end - "*)".len() as u32);
+    let moved =
+        |token: Token| Token { start: token.start + start, end: token.end + start, ..token };
+    tokenize(&text[start as usize..end as usize]).into_iter().map(moved).collect()
 }
 
 fn take_while(lexer: &mut Lexer<Kind>, keep: impl Fn(char) -> bool) {
@@ -191,6 +204,23 @@ fn comment(lexer: &mut Lexer<Kind>, open: &str, close: &str) -> FilterResult<(),
     }
     lexer.bump(rest.len());
     FilterResult::Error(Flaw::OpenComment)
+}
+
+/// Skips a plain comment. So are `(*@@@@*)`, and the marks such as `(*@KEY@` in exported files.
+fn annotation(lexer: &mut Lexer<Kind>) -> FilterResult<(), Flaw> {
+    let content = lexer.remainder();
+    if let open @ FilterResult::Error(_) = comment(lexer, "(*", "*)") {
+        return open;
+    }
+    let Some(rest) = content.trim_start().strip_prefix('@') else { return FilterResult::Skip };
+    let (word, after) = rest.split_at(rest.find(|c| !is_word_part(c)).unwrap_or(rest.len()));
+    match content.starts_with('@') {
+        true if !after.starts_with('@') => FilterResult::Emit(()),
+        false if super::contract::CLAUSES.iter().any(|(keyword, _)| *keyword == word) => {
+            FilterResult::Error(Flaw::SpacedAnnotation)
+        }
+        _ => FilterResult::Skip,
+    }
 }
 
 /// Skips a pragma, unless leaving it out would change what the program does.

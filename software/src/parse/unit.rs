@@ -49,6 +49,8 @@ impl Parser<'_> {
             }
             let name = self.ident()?;
             unit.pous.push(self.pou(kind, name, closer));
+        } else if self.kind() == Kind::Annotation {
+            self.theory(unit);
         } else if self.eat("TYPE") {
             unit.types.extend(self.type_declarations());
         } else if self.at("VAR_GLOBAL") {
@@ -78,6 +80,9 @@ impl Parser<'_> {
 
     fn pou(&mut self, kind: PouKind, name: Ident, closer: &str) -> Pou {
         let mut pou = Pou::new(kind, name);
+        while self.at_contract() {
+            self.contract(&mut pou.contract);
+        }
         if kind == PouKind::Function && self.eat(":") {
             let invalid = |error: plcbip_components::Diagnostic| TypeSpec {
                 span: error.span,
@@ -94,8 +99,11 @@ impl Parser<'_> {
             self.skip_until(|parser| parser.ahead(0).starts_line);
         }
         self.eat(";");
-        while self.at_section() {
-            pou.variables.extend(self.section());
+        while self.at_section() || self.at_contract() {
+            match self.at_section() {
+                true => pou.variables.extend(self.section()),
+                false => self.contract(&mut pou.contract),
+            }
         }
         loop {
             if self.at_chart_element() {

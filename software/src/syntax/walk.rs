@@ -18,6 +18,7 @@ impl Statement {
             }
             StatementKind::For(header) => enter(&header.body),
             StatementKind::While(_, body) | StatementKind::Repeat(body, _) => enter(body),
+            StatementKind::Annotated(_, inner) => enter(std::slice::from_ref(inner)),
             _ => {}
         }
     }

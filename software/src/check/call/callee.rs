@@ -116,7 +116,9 @@ impl Checker<'_> {
             return error;
         }
         let locals = self.pou.iter().flat_map(|(_, interface)| interface.by_name.keys());
-        let declared = locals.chain(self.project.type_names()).map(|known| known.as_str());
+        let defined = self.project.definitions.keys().filter(|_| self.is_in_annotation());
+        let declared =
+            locals.chain(defined).chain(self.project.type_names()).map(|known| known.as_str());
         Diagnostic::error(name.span, format!("there is no function or instance `{}`", name.name))
             .hint("if it comes from a vendor's library, add a declaration of it to the sources")
             .suggest(name.name.as_str(), builtin_names().map(|name| name as &str).chain(declared))

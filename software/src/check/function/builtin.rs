@@ -35,7 +35,7 @@ pub enum Builtin {
     Held,
 }
 
-static BUILTINS: [(&str, Builtin); 60] = {
+static BUILTINS: [(&str, Builtin); 61] = {
     use Binary::*;
     use Builtin::{Chain, Fold, OfReal, Pair, Shift};
     [
@@ -92,6 +92,7 @@ static BUILTINS: [(&str, Builtin); 60] = {
         ("LEN", Builtin::Length),
         ("CONCAT", Builtin::Concatenate),
         ("TIME", Builtin::Now),
+        ("CUR_TIME", Builtin::Now),
         ("CONCAT_DATE_TOD", Builtin::JoinDate),
         ("__AGE", Builtin::Age),
         ("CHOOSE", Builtin::Choose),

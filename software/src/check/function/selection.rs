@@ -67,7 +67,8 @@ impl Checker<'_> {
             false => self.repeatable(selector, first),
         };
         let evaluated = |choice: Expr| {
-            let is_eager = choice.has_effects() || self.pou.is_some() && can_fail(&choice);
+            let is_eager = !self.is_in_annotation()
+                && (choice.has_effects() || self.pou.is_some() && can_fail(&choice));
             if is_eager { self.kept(choice, first) } else { choice }
         };
         Ok((selector, choices.into_iter().map(evaluated).collect()))

@@ -24,7 +24,10 @@ impl Checker<'_> {
         if let Some((_, interface)) = &self.pou
             && let Some(local) = interface.by_name.get(&name.name)
         {
-            return Some(local.clone().map(|id| Binding::Place(self.local_place(interface, id))));
+            return Some(local.clone().and_then(|id| {
+                self.refuse_ghost(&interface.variables[id], name.span)?;
+                Ok(Binding::Place(self.local_place(interface, id)))
+            }));
         }
         Some(self.project.global(name)?.map(|id| match self.global_place(id) {
             place if self.permits.globals || !place.is_writable => Binding::Place(place),

@@ -77,6 +77,7 @@ impl Checker<'_> {
         if let Some(pou) = self.project.find_pou(&record.name) {
             let interface = self.project.interface(pou, name.span)?;
             let variable = &interface.variables[self.variable_of(&interface, pou, &name)?];
+            self.refuse_ghost(variable, name.span)?;
             name.name = variable.name.clone();
             let is_public =
                 variable.section == Section::Input || interface.kind == PouKind::Program;

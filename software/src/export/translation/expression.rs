@@ -65,7 +65,8 @@ impl Translation<'_, '_> {
             ExprKind::Previous(_)
             | ExprKind::Held(..)
             | ExprKind::Flat(_)
-            | ExprKind::Exact(..) => {
+            | ExprKind::Exact(..)
+            | ExprKind::Quantified(_) => {
                 return refuse(span, "only a scenario can say this");
             }
         };

@@ -187,12 +187,12 @@ impl Number {
             return left.value.clone().binary(operator, Scalar::I64, right.value.clone());
         }
         match operator {
-            Binary::Less => self.minus(other).is_negative(),
-            Binary::Greater => other.minus(self).is_negative(),
-            Binary::LessOrEqual => !other.minus(self).is_negative(),
-            Binary::GreaterOrEqual => !self.minus(other).is_negative(),
-            Binary::Equal => self.minus(other).is_zero(),
-            _ => !self.minus(other).is_zero(),
+            Binary::Less => self.minus(other).below_zero(),
+            Binary::Greater => other.minus(self).below_zero(),
+            Binary::LessOrEqual => !other.minus(self).below_zero(),
+            Binary::GreaterOrEqual => !self.minus(other).below_zero(),
+            Binary::Equal => self.minus(other).equals_zero(),
+            _ => !self.minus(other).equals_zero(),
         }
     }
 
@@ -223,7 +223,7 @@ impl Number {
     /// The nearest `I64`.
     pub fn saturated(self) -> Expr {
         let [least, greatest] = [i64::MIN, i64::MAX].map(|end| Expr::Constant(end as Word));
-        let nearest_end = self.clone().is_negative().select(least, greatest);
+        let nearest_end = self.clone().below_zero().select(least, greatest);
         self.fits(Scalar::I64).select(self.wrapped(Scalar::I64), nearest_end)
     }
 
@@ -276,12 +276,12 @@ impl Number {
         Number(digits)
     }
 
-    fn is_negative(self) -> Expr {
+    fn below_zero(self) -> Expr {
         let top = self.0.into_iter().reduce(|lower, digit| lower.carry().with(Binary::Add, digit));
         top.map_or(Expr::FALSE, |top| top.value.binary(Binary::Less, Scalar::I64, Expr::FALSE))
     }
 
-    fn is_zero(self) -> Expr {
+    fn equals_zero(self) -> Expr {
         let is_zero = |digit: Digit| digit.value.binary(Binary::Equal, Scalar::I64, Expr::FALSE);
         Expr::all(self.carried().0.into_iter().map(is_zero))
     }
