@@ -46,7 +46,7 @@ pub struct Position<'a> {
     pub text: &'a str,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct File {
     path: PathBuf,
     text: std::sync::Arc<str>,
@@ -54,7 +54,7 @@ struct File {
 }
 
 /// Every file that a model was built from.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: IndexVec<FileId, File>,
 }

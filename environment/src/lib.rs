@@ -11,6 +11,7 @@ mod recording;
 mod target;
 
 pub use boundary::Scope;
+pub use freedom::{ChoiceNames, Freedom, gapless_bounds};
 pub use inputs::{Entry, Inputs, Sampling, Stimulus};
 pub use outputs::Outputs;
 pub use recording::Recording;

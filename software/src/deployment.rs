@@ -44,8 +44,8 @@ pub struct Program {
     pub type_name: Name,
     /// Calls it once.
     pub call: Code,
-    variables: Namespace,
-    pins: Vec<Pin>,
+    pub variables: Namespace,
+    pub pins: Vec<Pin>,
 }
 
 /// An input or output of the PLC.

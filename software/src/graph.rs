@@ -39,20 +39,36 @@ pub struct Callee {
 impl Graph {
     /// Makes `other` run after this.
     pub fn append(&mut self, mut other: Graph) {
-        let label = |node: &Node| {
-            if let Node::Label(label) | Node::Jump(_, label, _) = node {
-                Some(label.index())
-            } else {
-                None
-            }
-        };
-        let taken = self.nodes.iter().filter_map(label).max().map_or(0, |last| last + 1);
+        let taken = self.label_count();
         for node in &mut other.nodes {
             if let Node::Label(label) | Node::Jump(_, label, _) = node {
                 *label += taken;
             }
         }
         self.nodes.append(&mut other.nodes);
+    }
+
+    /// Puts an action in place of some nodes, to which no jump from outside leads.
+    pub fn splice(&mut self, replaced: std::ops::Range<usize>, action: &Action) {
+        let (first, instructions) = (Label::new(self.label_count()), action.instructions());
+        let mut nodes = Vec::new();
+        for (position, instruction) in instructions.iter().enumerate() {
+            nodes.push(Node::Label(first + position));
+            nodes.push(match &instruction.operation {
+                Operation::Jump(condition, target) => Node::Jump(condition.clone(), first + *target as usize, instruction.span),
+                other => Node::Do(other.clone(), instruction.span),
+            });
+        }
+        nodes.push(Node::Label(first + instructions.len()));
+        self.nodes.splice(replaced, nodes);
+    }
+
+    fn label_count(&self) -> usize {
+        let label = |node: &Node| match node {
+            Node::Label(label) | Node::Jump(_, label, _) => Some(label.index()),
+            _ => None,
+        };
+        self.nodes.iter().filter_map(label).max().map_or(0, |last| last + 1)
     }
 
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {

@@ -61,6 +61,8 @@ pub struct Lowering<'a> {
     pub project: &'a mut Project,
     pub system: &'a mut System,
     pub context: Context,
+    /// Whether the code so far depends on [`Context::period`].
+    pub reads_period: bool,
     history: Option<&'a mut dyn History>,
     nodes: Vec<Node>,
     /// The nodes that wait outside `nodes`, while a branch is lowered apart.
@@ -113,6 +115,7 @@ impl<'a> Lowering<'a> {
             project,
             system,
             context,
+            reads_period: false,
             history: None,
             nodes: Vec::new(),
             nodes_elsewhere: 0,

@@ -1,5 +1,7 @@
 //! One monitor under construction: its conditions, variables and clauses.
 
+use std::ops::RangeInclusive;
+
 use plcbip_components::{
     Action, AlarmId, AtomId, Diagnostic, Expr, Layer, Name, Operation, Signal, Slot, Span, Time,
     Timebase, Type,
@@ -10,6 +12,7 @@ use plcbip_software::lower::Context;
 use plcbip_software::{Checked, Checker, Lowering, Namespace, Project, syntax, typed};
 
 use crate::history::Past;
+use crate::temporal::Conditions;
 
 /// More signals than this explain nothing.
 const SIGNAL_LIMIT: usize = 64;
@@ -190,6 +193,28 @@ impl<'a> MonitorBuilder<'a> {
         }
         system.monitors.push(Monitor { atom, property, observes, clauses });
         system
+    }
+}
+
+impl Conditions for MonitorBuilder<'_> {
+    fn bound(&mut self) -> &mut Namespace {
+        &mut self.bound
+    }
+
+    fn condition(&mut self, condition: &syntax::Expr) -> Checked<Expr> {
+        MonitorBuilder::condition(self, condition)
+    }
+
+    fn range(&mut self, binder: &syntax::Binder) -> Checked<RangeInclusive<i128>> {
+        self.check(|mut checker| checker.binder_range(binder))
+    }
+
+    fn flag(&mut self, name: &str) -> Slot {
+        self.variable(name, Type::Bool)
+    }
+
+    fn project(&self) -> &Project {
+        self.project
     }
 }
 

@@ -32,6 +32,21 @@ pub fn add(
     system.monitors.push(Monitor { atom, property: Some(id), observes, clauses });
 }
 
+/// For each state, the condition that this observation leads to it from an occupied one.
+pub fn ways_in(automaton: &Buchi, occupied: &[Slot], letter: &dyn Fn(Slot) -> Expr) -> Vec<Expr> {
+    let mut ways = vec![Vec::new(); automaton.states.len()];
+    for (from, edges) in occupied.iter().zip(&automaton.states) {
+        for edge in edges {
+            let needs = edge.needs.iter().map(|&(slot, value)| match value {
+                true => letter(slot),
+                false => !letter(slot),
+            });
+            ways[edge.to].push(Expr::load(*from).and(Expr::all(needs)));
+        }
+    }
+    ways.into_iter().map(Expr::any).collect()
+}
+
 /// What one observation does to the occupied states, and the condition that there are any.
 fn follow(
     system: &mut System,
@@ -48,18 +63,9 @@ fn follow(
         (0..count).map(flag).collect()
     };
     let (occupied, entered) = (flags("at", true), flags("next", false));
-    let mut ways_in = vec![Vec::new(); count];
-    for (from, edges) in occupied.iter().zip(&automaton.states) {
-        for edge in edges {
-            let needs = edge.needs.iter().map(|&(slot, value)| match value {
-                true => Expr::load(slot),
-                false => !Expr::load(slot),
-            });
-            ways_in[edge.to].push(Expr::load(*from).and(Expr::all(needs)));
-        }
-    }
+    let ways_in = ways_in(automaton, &occupied, &Expr::load);
     let assign = |slot: &Slot, value| Operation::Assign((*slot).into(), value);
-    let entering = entered.iter().zip(ways_in).map(|(slot, ways)| assign(slot, Expr::any(ways)));
+    let entering = entered.iter().zip(ways_in).map(|(slot, ways)| assign(slot, ways));
     let moving = occupied
         .iter()
         .zip(&entered)

@@ -1,13 +1,14 @@
 //! From a syntax tree to a temporal formula over latched conditions.
 
+use std::ops::RangeInclusive;
+
 use indexmap::IndexMap;
 use plcbip_components::expression::balanced;
-use plcbip_components::{Action, Binary, Diagnostic, Expr, Operation, Slot, Span, Type};
+use plcbip_components::{Action, Binary, Diagnostic, Expr, Operation, Slot, Span};
 use plcbip_software::syntax::{self, Argument, Binder, Call, ExprKind, Operator, Quantifier};
-use plcbip_software::{Binding, Checked, Value};
+use plcbip_software::{Binding, Checked, Namespace, Project, Value};
 
 use super::formula::{Dual, Formulas};
-use crate::monitor::MonitorBuilder;
 
 /// How many instances of temporal bodies the quantifiers of one formula may have.
 const INSTANCE_LIMIT: usize = 4096;
@@ -27,33 +28,48 @@ const MODALITIES: [(&str, Modality); 4] = [
     ("UNTIL", Modality::Until),
 ];
 
-pub struct Reader<'m, 'a> {
-    monitor: &'m mut MonitorBuilder<'a>,
-    formulas: Formulas,
-    latches: IndexMap<Expr, Slot>,
+/// What gives the conditions in a formula their meaning.
+pub trait Conditions {
+    /// The variables of the quantifiers around the present condition.
+    fn bound(&mut self) -> &mut Namespace;
+    fn condition(&mut self, condition: &syntax::Expr) -> Checked<Expr>;
+    fn range(&mut self, binder: &Binder) -> Checked<RangeInclusive<i128>>;
+    /// Declares a BOOL.
+    fn flag(&mut self, name: &str) -> Slot;
+    fn project(&self) -> &Project;
+}
+
+/// The slot that holds each condition at an observation.
+#[derive(Default)]
+pub struct Latches(pub IndexMap<Expr, Slot>);
+
+impl Latches {
+    pub fn update(&self) -> Action {
+        let set = |(condition, slot): (&Expr, &Slot)| Operation::Assign((*slot).into(), condition.clone());
+        Action::of(self.0.iter().map(set))
+    }
+}
+
+pub struct Reader<'a> {
+    source: &'a mut dyn Conditions,
+    formulas: &'a mut Formulas,
+    latches: &'a mut IndexMap<Expr, Slot>,
     instances: usize,
 }
 
-impl<'m, 'a> Reader<'m, 'a> {
-    pub fn new(monitor: &'m mut MonitorBuilder<'a>) -> Self {
-        Reader { monitor, formulas: Formulas::default(), latches: IndexMap::new(), instances: 0 }
-    }
-
-    /// Adds the clause that sets the latches.
-    pub fn finish(self) -> Formulas {
-        let set = |(condition, slot): (Expr, Slot)| Operation::Assign(slot.into(), condition);
-        self.monitor.clauses.push(Action::of(self.latches.into_iter().map(set)));
-        self.formulas
+impl<'a> Reader<'a> {
+    pub fn new(source: &'a mut dyn Conditions, formulas: &'a mut Formulas, latches: &'a mut Latches) -> Self {
+        Reader { source, formulas, latches: &mut latches.0, instances: 0 }
     }
 
     pub fn fairness(&mut self, condition: &syntax::Expr) -> Checked<Slot> {
-        let condition = self.monitor.condition(condition)?;
+        let condition = self.source.condition(condition)?;
         Ok(self.latch(condition))
     }
 
     fn latch(&mut self, condition: Expr) -> Slot {
         let name = format!("condition{}", self.latches.len());
-        *self.latches.entry(condition).or_insert_with(|| self.monitor.variable(&name, Type::Bool))
+        *self.latches.entry(condition).or_insert_with(|| self.source.flag(&name))
     }
 
     pub fn formula(&mut self, expr: &syntax::Expr) -> Checked<Dual> {
@@ -76,7 +92,7 @@ impl<'m, 'a> Reader<'m, 'a> {
 
     /// A condition and its negation share a latch.
     fn proposition(&mut self, expr: &syntax::Expr) -> Checked<Dual> {
-        let condition = self.monitor.condition(expr)?;
+        let condition = self.source.condition(expr)?;
         if let Some(word) = condition.as_constant() {
             return Ok(self.formulas.constant(word != 0));
         }
@@ -111,25 +127,25 @@ impl<'m, 'a> Reader<'m, 'a> {
         body: &syntax::Expr,
         sign: fn(Dual) -> Dual,
     ) -> Checked<Dual> {
-        let (outer, mut instances) = (self.monitor.bound.clone(), Vec::new());
-        for number in self.monitor.check(|mut checker| checker.binder_range(binder))? {
+        let (outer, mut instances) = (self.source.bound().clone(), Vec::new());
+        for number in self.source.range(binder)? {
             self.instances += 1;
             if self.instances > INSTANCE_LIMIT {
                 let message = format!("this stands for more than {INSTANCE_LIMIT} formulas");
                 return Err(Diagnostic::error(binder.name.span, message));
             }
             let value = Binding::Value(Value::Integer(number, binder.name.span));
-            self.monitor.bound.insert(binder.name.name.clone(), value);
+            self.source.bound().insert(binder.name.name.clone(), value);
             instances.push(sign(self.formula(body)?));
         }
-        self.monitor.bound = outer;
+        *self.source.bound() = outer;
         let all = balanced(instances, |left, right| self.formulas.and(left, right));
         Ok(all.unwrap_or_else(|| self.formulas.constant(true)))
     }
 
     fn modal(&mut self, call: &Call, span: Span) -> Checked<Dual> {
         let (name, modality) = modality(call).ok_or_else(|| misplaced(span))?;
-        let project = &self.monitor.project;
+        let project = self.source.project();
         let namesake = project.find_pou(&name.into()).map(|pou| project.pou_syntax(pou).kind);
         if namesake == Some(syntax::PouKind::Function) {
             let message =
