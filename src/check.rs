@@ -2,7 +2,9 @@
 
 mod evidence;
 mod options;
+mod stand_ins;
 
+use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
@@ -12,6 +14,7 @@ use plcbip_verification::{Limits, Verdict as Found};
 
 pub(crate) use self::evidence::add_review;
 pub use self::options::{CheckOptions, CheckProgress, Engine};
+use crate::model::Model;
 use crate::run::account;
 use crate::{Error, Message, PropertyReport, Report, Scenario, Verdict, stack};
 
@@ -22,11 +25,18 @@ impl Scenario {
     /// violation has been replayed on the reference interpreter.
     pub fn check(&self, options: &CheckOptions) -> Result<Report, Error> {
         stack::deep(|| {
-            let findings = self.search(options)?;
-            let properties =
-                findings.judgements.iter().map(|judgement| self.describe(judgement, options));
-            let properties = properties.collect::<Result<Vec<_>, _>>()?;
+            let (started, chosen) =
+                (Instant::now(), chosen_properties(&self.model(), &options.properties)?);
+            options.create_out()?;
+            let support = self.prove_stand_ins(options)?;
+            let rest = options.clone().timeout(options.timeout.saturating_sub(started.elapsed()));
+            let findings = search(&self.model().system, chosen, &rest);
+            let describe = |judgement| self.describe(judgement, options.out.as_deref());
+            let mut properties =
+                findings.judgements.iter().map(describe).collect::<Result<Vec<_>, _>>()?;
             let mut warnings = self.check_warnings();
+            let support = support.unwrap_or_else(|| Report::new("check"));
+            warnings.extend(self.rest_on_stand_ins(&mut properties, support.properties));
             warnings.extend(vacuity(&findings, &properties));
             warnings.extend(early_end(&properties));
             Ok(Report {
@@ -35,6 +45,8 @@ impl Scenario {
                 states: findings.states,
                 properties,
                 warnings,
+                assumed: support.assumed,
+                proof: support.proof,
                 ..Report::new("check")
             })
         })
@@ -49,39 +61,11 @@ impl Scenario {
         self.warnings().into_iter().chain(unlisted).collect()
     }
 
-    fn search(&self, options: &CheckOptions) -> Result<Findings, Error> {
-        let system = &self.model().system;
-        let request = Request {
-            properties: chosen_properties(system, &options.properties)?,
-            engine: options.engine.alone(),
-            threads: options
-                .threads
-                .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
-            reduces: options.reduces,
-        };
-        if let Some(folder) = &options.out {
-            std::fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, &cause))?;
-        }
-        let never = AtomicBool::new(false);
-        let interrupt = options.interrupt.as_deref().unwrap_or(&never);
-        let limits = Limits {
-            deadline: Instant::now().checked_add(options.timeout),
-            memory: options.memory,
-            interrupt,
-        };
-        let total = request.properties.len();
-        let show = |decided, doing: &[String]| {
-            options.listener.iter().for_each(|listener| {
-                listener.0(CheckProgress { decided, total, activity: doing.join("; ") })
-            });
-        };
-        Ok(portfolio::check(system, &request, limits, &show))
-    }
-
-    fn describe(
+    /// `out` is the folder for the files of a counterexample.
+    pub(crate) fn describe(
         &self,
         judgement: &Judgement,
-        options: &CheckOptions,
+        out: Option<&Path>,
     ) -> Result<PropertyReport, Error> {
         let (verdict, reason) = match &judgement.verdict {
             Found::Proved => (Verdict::Holds, None),
@@ -97,12 +81,9 @@ impl Scenario {
             ..PropertyReport::new(name, verdict)
         };
         match &judgement.behaviour {
-            Some((goal, found)) => self.add_evidence(
-                &mut report,
-                judgement.property,
-                (*goal, found),
-                options.out.as_deref(),
-            )?,
+            Some((goal, found)) => {
+                self.add_evidence(&mut report, judgement.property, (*goal, found), out)?
+            }
             None if verdict == Verdict::Violated => {
                 report.reason = Some("no behaviour reaches it".to_owned())
             }
@@ -112,7 +93,41 @@ impl Scenario {
     }
 }
 
-fn chosen_properties(system: &System, names: &[String]) -> Result<Vec<PropertyId>, Error> {
+/// Runs the engines on some properties of a system.
+pub(crate) fn search(
+    system: &System,
+    properties: Vec<PropertyId>,
+    options: &CheckOptions,
+) -> Findings {
+    let request = Request {
+        properties,
+        engine: options.engine.alone(),
+        threads: options
+            .threads
+            .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
+        reduces: options.reduces,
+    };
+    let never = AtomicBool::new(false);
+    let interrupt = options.interrupt.as_deref().unwrap_or(&never);
+    let limits = Limits {
+        deadline: Instant::now().checked_add(options.timeout),
+        memory: options.memory,
+        interrupt,
+    };
+    let total = request.properties.len();
+    let show = |decided, doing: &[String]| {
+        options.listener.iter().for_each(|listener| {
+            listener.0(CheckProgress { decided, total, activity: doing.join("; ") })
+        });
+    };
+    portfolio::check(system, &request, limits, &show)
+}
+
+/// Those that are named, and those that their proofs rest on.
+fn chosen_properties(model: &Model, names: &[String]) -> Result<Vec<PropertyId>, Error> {
+    let system = &model.system;
+    let is_condition =
+        |id| model.stand_ins.as_ref().is_some_and(|all| all.conditions.contains(&id));
     let known = || system.properties.iter().map(|property| &property.name);
     if let Some(unknown) = names.iter().find(|name| !known().any(|known| known.is(name))) {
         let nearest = plcbip_components::diagnostic::nearest(unknown, known());
@@ -120,7 +135,9 @@ fn chosen_properties(system: &System, names: &[String]) -> Result<Vec<PropertyId
         return Err(Error::new(format!("the scenario has no property `{unknown}`{hint}")));
     }
     let is_chosen = |id: &PropertyId| {
-        names.is_empty() || names.iter().any(|name| system.properties[*id].name.is(name))
+        names.is_empty()
+            || is_condition(*id)
+            || names.iter().any(|name| system.properties[*id].name.is(name))
     };
     Ok(account::in_order(system).into_iter().filter(is_chosen).collect())
 }

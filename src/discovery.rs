@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use plcbip_components::FileId;
 
 use crate::load::is_scenario;
-use crate::yaml::{self, Kind};
+use crate::load::specs::holds_only_specs;
+use crate::yaml::{self, Kind, Node};
 use crate::{Error, stack, text};
 
 /// All that a file which is only there to be imported holds.
@@ -15,7 +16,7 @@ const LIBRARY_KEYS: [&str; 5] = ["version", "name", "constants", "import", "type
 /// The scenarios that `path` stands for, in the order of their paths. There is at least one.
 ///
 /// A folder stands for all that are in it at any depth, but for hidden ones and files that only
-/// define types. A file, or a folder with no scenario, stands for itself.
+/// define types or specs. A file, or a folder with no scenario, stands for itself.
 pub fn find_scenarios(path: impl AsRef<Path>) -> Result<Vec<PathBuf>, Error> {
     let path = path.as_ref();
     stack::deep(|| {
@@ -50,6 +51,7 @@ pub(crate) fn yaml_files(path: &Path) -> Result<Vec<PathBuf>, Error> {
 /// A file that cannot be read counts as a scenario, so that loading it tells what is wrong.
 fn is_library(path: &Path) -> bool {
     let root = text::read(path).ok().and_then(|text| yaml::parse(FileId::new(0), &text).ok());
-    let Some(Kind::Map(entries)) = root.map(|root| root.kind) else { return false };
-    entries.iter().all(|(key, _)| LIBRARY_KEYS.iter().any(|known| key.is(known)))
+    let Some(root @ Node { kind: Kind::Map(entries), .. }) = &root else { return false };
+    holds_only_specs(root)
+        || entries.iter().all(|(key, _)| LIBRARY_KEYS.iter().any(|known| key.is(known)))
 }

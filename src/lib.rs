@@ -50,7 +50,8 @@ pub use init::init;
 pub use plot::plot_trace;
 pub use prove::{ProveOptions, prove};
 pub use results::{
-    Change, Event, PropertyReport, Report, SignalValue, SourceLine, Stop, StopCause, Verdict,
+    Basis, Change, Event, ProofStep, PropertyReport, Report, SignalValue, SourceLine, Stop,
+    StopCause, Verdict,
 };
 pub use run::{Backend, Progress, RunOptions};
 pub use scenario::{Granularity, LoadOptions, Scenario, validate};

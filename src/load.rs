@@ -7,6 +7,7 @@ mod atom;
 mod compound;
 mod connector;
 mod environment;
+mod import;
 pub(crate) mod pair;
 mod platform;
 mod properties;
@@ -14,6 +15,8 @@ mod reader;
 mod scenario;
 pub(crate) mod signals;
 mod software;
+pub(crate) mod specs;
+mod stand_in;
 
 use std::path::{Path, PathBuf};
 
@@ -21,6 +24,7 @@ use plcbip_components::{Diagnostic, Diagnostics, Severity, Sources};
 use plcbip_connectors::System;
 use plcbip_software::{Namespace, Project};
 
+use self::specs::Shelf;
 use crate::model::{Failure, Model, Settings};
 
 /// What the sections of a scenario are loaded into.
@@ -37,6 +41,57 @@ pub(crate) struct Loader {
     /// The folder that the scenario's paths are relative to.
     pub folder: PathBuf,
     pub files: Vec<PathBuf>,
+    shelf: Shelf,
+}
+
+impl Loader {
+    fn new(
+        sources: Sources,
+        project: Project,
+        system: System,
+        path: &Path,
+        files: Vec<PathBuf>,
+    ) -> Loader {
+        let (constants, scope, shelf) = Default::default();
+        let folder = path.parent().unwrap_or(Path::new("")).to_owned();
+        Loader { sources, project, system, constants, scope, folder, files, shelf }
+    }
+
+    /// A model with nothing to plot, and the defaults of a run.
+    fn into_model(self, name: String) -> Result<Model, Failure> {
+        if self.project.diagnostics.has_errors() {
+            return Err(self.into_failure());
+        }
+        let Loader { sources, mut project, system, scope, files, shelf, .. } = self;
+        let warnings = in_order(std::mem::take(&mut project.diagnostics), &sources);
+        let (run, plot, unlisted_inputs, outline) = Default::default();
+        let stand_ins = shelf.into_stand_ins();
+        Ok(Model {
+            name,
+            system,
+            sources,
+            files,
+            warnings,
+            run,
+            plot,
+            unlisted_inputs,
+            outline,
+            project,
+            scope,
+            stand_ins,
+        })
+    }
+}
+
+/// The model of a system that was not loaded from a scenario.
+pub fn bare_model(
+    name: String,
+    system: System,
+    mut sources: Sources,
+    files: &[PathBuf],
+) -> Result<Model, Failure> {
+    let project = Project::new(Default::default(), Default::default(), &mut sources);
+    Loader::new(sources, project, system, Path::new(""), files.to_vec()).into_model(name)
 }
 
 /// How errors in what nothing uses are reported.
@@ -67,12 +122,22 @@ pub struct Validation {
 pub fn validate(paths: &[PathBuf], settings: &Settings) -> Vec<Validation> {
     let (scenarios, others): (Vec<_>, Vec<_>) =
         paths.iter().cloned().partition(|path| is_scenario(path));
-    let of_scenario = |path: &PathBuf| match scenario::load(path, settings, Unused::Refuse) {
-        Ok(Model { sources, warnings: diagnostics, .. })
-        | Err(Failure { sources, diagnostics }) => Validation { sources, diagnostics },
+    let of_scenario = |path: &PathBuf| {
+        if specs::is_file_of_specs(path) {
+            specs::validate(path, settings)
+        } else {
+            validate_scenario(path, settings)
+        }
     };
     let of_sources = (!others.is_empty()).then(|| software::validate(&others));
     scenarios.iter().map(of_scenario).chain(of_sources).collect()
+}
+
+fn validate_scenario(path: &Path, settings: &Settings) -> Validation {
+    match scenario::load(path, settings, Unused::Refuse) {
+        Ok(Model { sources, warnings: diagnostics, .. })
+        | Err(Failure { sources, diagnostics }) => Validation { sources, diagnostics },
+    }
 }
 
 /// The diagnostics in the order of their files and lines, errors first.

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use plcbip_components::{Diagnostic, Name, Signal, Sources, Time};
-use plcbip_connectors::System;
+use plcbip_connectors::{PropertyId, System};
 use plcbip_software::export::Outline;
 use plcbip_software::profile::Granularity;
 use plcbip_software::{Namespace, Project};
+
+use plcbip_specs::record::{Cycle, Instance, Library};
 
 /// What the command line can change about a scenario.
 #[derive(Clone, Debug, Default)]
@@ -36,6 +38,22 @@ pub struct Model {
     pub(crate) outline: Option<Outline>,
     pub(crate) project: Project,
     pub(crate) scope: Namespace,
+    /// `None` unless a spec stands in for a function block.
+    pub(crate) stand_ins: Option<StandIns>,
+}
+
+/// What the proofs of a scenario rest on, where specs stand in for function blocks.
+pub(crate) struct StandIns {
+    pub specs: Specs,
+    /// That the program uses each block as its spec assumes.
+    pub conditions: Vec<PropertyId>,
+}
+
+/// Specs, and which of them are to be proved.
+pub(crate) struct Specs {
+    pub library: Library,
+    pub cycle: Cycle,
+    pub targets: Vec<Instance>,
 }
 
 /// The scenario's `run` section. At most one of the limits is set.

@@ -1,8 +1,15 @@
 //! Modular proofs: of component specs, and of the contracts in sources.
 
+mod cache;
+mod consistency;
+mod referee;
+mod replay;
+pub(crate) mod specs;
+
 use std::path::{Path, PathBuf};
 
-use crate::{CheckOptions, Error, LoadOptions, Report, Verdict, load, stack};
+use crate::load::specs::SpecFile;
+use crate::{CheckOptions, Error, LoadOptions, Message, Report, Verdict, load, stack};
 
 /// How to prove specs and contracts.
 #[derive(Clone, Debug, Default)]
@@ -43,9 +50,10 @@ pub fn prove(
     let paths = paths.into_iter().map(|path| path.as_ref().to_owned());
     let (specs, sources): (Vec<_>, Vec<_>) = paths.partition(|path| load::is_scenario(path));
     stack::deep(|| {
-        let mut reports = Vec::new();
-        if let Some(path) = specs.first() {
-            return Err(Error::about(path, "this version proves no specs"));
+        let files = specs.iter().map(|path| load_specs(path, &options.loading));
+        let (files, mut reports) = (files.collect::<Result<Vec<_>, _>>()?, Vec::new());
+        for file in files {
+            reports.push(prove_specs(file, options)?);
         }
         if !sources.is_empty() {
             reports.push(Report::new("prove"));
@@ -53,6 +61,19 @@ pub fn prove(
         }
         Ok(joined(reports))
     })
+}
+
+fn load_specs(path: &Path, options: &LoadOptions) -> Result<SpecFile, Error> {
+    load::specs::load(path, &options.0)
+        .map_err(|failure| Error::diagnosed(&failure.sources, &failure.diagnostics).or_about(path))
+}
+
+fn prove_specs(file: SpecFile, options: &ProveOptions) -> Result<Report, Error> {
+    let SpecFile { mut specs, sources, files, warnings } = file;
+    let mut report =
+        specs::prove(&mut specs, &sources, &files, &options.search, options.cache.as_deref())?;
+    report.warnings.extend(warnings.iter().map(|warning| Message::diagnosed(&sources, warning)));
+    Ok(Report { file: Some(files[0].display().to_string()), ..report })
 }
 
 /// One list of properties for all files.
@@ -63,6 +84,11 @@ fn joined(reports: Vec<Report>) -> Report {
     for report in reports {
         all.properties.extend(report.properties);
         all.warnings.extend(report.warnings);
+        let before = all.proof.len();
+        all.proof.extend(report.proof.into_iter().map(|mut step| {
+            step.parts.iter_mut().for_each(|part| *part += before);
+            step
+        }));
         assumed.extend(report.assumed.unwrap_or_default());
     }
     let verdicts = all.properties.iter().map(|property| property.verdict);

@@ -2,12 +2,14 @@
 //!
 //! They hold no type of the inner crates, so those can change while this format stays.
 
+mod proof;
 mod summary;
 
 use std::time::Duration;
 
 use serde::{Serialize, Serializer};
 
+pub use self::proof::{Basis, ProofStep};
 pub(crate) use self::summary::when;
 use crate::{Error, Message};
 
@@ -44,6 +46,9 @@ pub struct Report {
     /// After `prove`, the specs and axioms that the proofs rest on, and that nothing has proved.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub assumed: Option<Vec<String>>,
+    /// Each spec that was proved, after the specs of its parts.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub proof: Vec<ProofStep>,
     /// What is wrong with the input, where the verdict is [`Verdict::Error`].
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<Message>,
@@ -87,6 +92,12 @@ pub struct PropertyReport {
     /// Whether it holds only because its premise was never met.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub vacuous: bool,
+    /// Whether an earlier `prove` has proved it.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub cached: bool,
+    /// The parameters of the spec, where one of its properties is not proved.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub parameters: Vec<SignalValue>,
     /// The first violation, or for a property that holds, what it waited for.
     #[serde(flatten)]
     pub event: Option<Event>,
@@ -124,7 +135,20 @@ pub struct Change {
 impl PropertyReport {
     pub(crate) fn new(name: String, verdict: Verdict) -> PropertyReport {
         let (engine, reason, vacuous, event, replay, changes, writers) = Default::default();
-        PropertyReport { name, verdict, engine, reason, vacuous, event, replay, changes, writers }
+        let (cached, parameters) = Default::default();
+        PropertyReport {
+            name,
+            verdict,
+            engine,
+            reason,
+            vacuous,
+            cached,
+            parameters,
+            event,
+            replay,
+            changes,
+            writers,
+        }
     }
 }
 
@@ -214,6 +238,7 @@ impl Report {
             stopped: None,
             properties: Vec::new(),
             assumed: None,
+            proof: Vec::new(),
             errors: Vec::new(),
             warnings: Vec::new(),
             scenarios: Vec::new(),

@@ -153,7 +153,7 @@ fn follow(
     )
 }
 
-fn read_replay(path: &Path) -> Result<Replay, Error> {
+pub(crate) fn read_replay(path: &Path) -> Result<Replay, Error> {
     let text = text::read(path).map_err(|reason| Error::about(path, reason))?;
     Replay::from_json(&text).map_err(|error| bad_replay(path, &error))
 }

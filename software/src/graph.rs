@@ -55,7 +55,9 @@ impl Graph {
         for (position, instruction) in instructions.iter().enumerate() {
             nodes.push(Node::Label(first + position));
             nodes.push(match &instruction.operation {
-                Operation::Jump(condition, target) => Node::Jump(condition.clone(), first + *target as usize, instruction.span),
+                Operation::Jump(condition, target) => {
+                    Node::Jump(condition.clone(), first + *target as usize, instruction.span)
+                }
                 other => Node::Do(other.clone(), instruction.span),
             });
         }

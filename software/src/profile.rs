@@ -52,7 +52,7 @@ pub enum Granularity {
 }
 
 /// How a scenario wants its sources read.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Options {
     pub profile: Profile,
     pub arithmetic: Arithmetic,

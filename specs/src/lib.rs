@@ -15,6 +15,9 @@ mod script;
 pub mod stand_in;
 mod temporal;
 
+/// The source of the specs of the standard blocks.
+pub const STANDARD_SPECS: &str = include_str!("../std/blocks.yaml");
+
 pub use assumption::Assumptions;
 pub use monitor::Scope;
 pub use property::{Form, Specification, Timed};

@@ -8,18 +8,20 @@ mod code;
 mod composition;
 mod consistency;
 mod harness;
+mod survey;
 mod wiring;
 
 use plcbip_components::{Binary, Diagnostics, Expr, Name, Operation, Scalar, Span, Type};
 use plcbip_connectors::{Claim, Dating, Meaning, PropertyId, System};
 
 use self::claims::Claims;
+pub(crate) use self::code::counterpart;
 pub use self::composition::{Composition, Lemmas};
 pub use self::consistency::{Consistency, Search};
 use self::harness::Harness;
-pub(crate) use self::code::counterpart;
-pub use crate::script::Trust;
+pub use self::survey::{instance, survey};
 use crate::record::{Clause, Cycle, Instance, Library};
+pub use crate::script::Trust;
 use crate::script::{Draws, Fact, Frame, Script};
 
 /// For how many scans some behaviour must meet assumptions that look back in time.
@@ -64,17 +66,31 @@ impl Subject<'_> {
     /// That the theorems follow from the spec. Those named in `lemmas` are taken as proved.
     pub fn theorems(&mut self, lemmas: &[Name]) -> Built<Obligation> {
         let spec = self.library.specs[self.instance.spec].clone();
-        let (proved, open): (Vec<_>, Vec<_>) = spec.theorems.iter().partition(|each| lemmas.contains(&each.name.name));
-        self.consequences(spec.promises().chain(proved).collect(), open, "the spec allows a behaviour that breaks it")
+        let (proved, open): (Vec<_>, Vec<_>) =
+            spec.theorems.iter().partition(|each| lemmas.contains(&each.name.name));
+        self.consequences(
+            spec.promises().chain(proved).collect(),
+            open,
+            "the spec allows a behaviour that breaks it",
+        )
     }
 
     /// That the guarantees of a machine follow from its transitions.
     pub fn machine(&mut self) -> Built<Obligation> {
         let spec = self.library.specs[self.instance.spec].clone();
-        self.consequences(spec.behaviour.iter().collect(), spec.guarantees.iter().collect(), "the machine breaks it")
+        self.consequences(
+            spec.behaviour.iter().collect(),
+            spec.guarantees.iter().collect(),
+            "the machine breaks it",
+        )
     }
 
-    fn consequences(&mut self, given: Vec<&Clause>, claimed: Vec<&Clause>, blame: &str) -> Built<Obligation> {
+    fn consequences(
+        &mut self,
+        given: Vec<&Clause>,
+        claimed: Vec<&Clause>,
+        blame: &str,
+    ) -> Built<Obligation> {
         self.build(|script, instance| {
             let (frame, mut claims) = any_behaviour(script, instance, given);
             let facts = script.facts(&frame, claimed);
@@ -91,11 +107,22 @@ impl Subject<'_> {
             let (_, mut claims) = any_behaviour(script, instance, given);
             let scans = if script.remembered().is_empty() { 1 } else { VIABLE_SCANS };
             let (count, span) = (script.variable("scans", Type::BYTE, 1), spec.name.span);
-            let apply = |operator, number| Expr::load(count).binary(operator, Scalar::U8, Expr::Constant(number));
+            let apply = |operator, number| {
+                Expr::load(count).binary(operator, Scalar::U8, Expr::Constant(number))
+            };
             let is_enough = apply(Binary::GreaterOrEqual, scans);
-            script.remember(count, is_enough.clone().select(Expr::load(count), apply(Binary::Add, 1)));
-            let property = script.system.add_property(consistent(&spec.name.name), span, Claim::Reachable);
-            let alarm = script.system.add_alarm(Meaning::Witness(property), "it can be met", span, Dating::Scan);
+            script.remember(
+                count,
+                is_enough.clone().select(Expr::load(count), apply(Binary::Add, 1)),
+            );
+            let property =
+                script.system.add_property(consistent(&spec.name.name), span, Claim::Reachable);
+            let alarm = script.system.add_alarm(
+                Meaning::Witness(property),
+                "it can be met",
+                span,
+                Dating::Scan,
+            );
             script.body.push(Operation::Raise(alarm, is_enough), span);
             claims.list(property);
             claims.ask_for_endless_behaviour();

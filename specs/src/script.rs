@@ -5,8 +5,8 @@
 
 mod clause;
 mod contract;
-mod freedom;
 mod frame;
+mod freedom;
 pub mod shape;
 mod total;
 
@@ -22,7 +22,7 @@ use plcbip_software::{Binding, Checked, Checker, Lowering, Namespace, typed};
 
 pub use self::clause::Fact;
 pub use self::contract::{Contract, Trust};
-pub use self::frame::{Frame, Scope, Terminal};
+pub use self::frame::{Frame, Scope, Side, Terminal};
 pub use self::freedom::{Draws, is_valid};
 use crate::history::Past;
 use crate::record::{Cycle, Library};
@@ -114,7 +114,7 @@ impl<'a> Script<'a> {
     ) -> Checked<T> {
         let Library { projects, constants, .. } = &mut *self.library;
         let names = [scope.names, &[&*constants, &self.time]].concat();
-        let permits = Permits { history: true, globals: scope.sees_globals, choose: false };
+        let permits = Permits { history: true, globals: scope.side == Side::Code, choose: false };
         check(&mut Checker::of_scenario(&mut projects[scope.project], &names, permits).exactly())
     }
 
@@ -142,7 +142,9 @@ impl<'a> Script<'a> {
         let mut lowering = Lowering::new(project, self.system, context).with_history(&mut past);
         let words = match &*value.kind {
             _ if value.ty.scalar().is_some() => vec![lowering.pure(value)?],
-            typed::ExprKind::Aggregate(words) => words.iter().copied().map(Expr::Constant).collect(),
+            typed::ExprKind::Aggregate(words) => {
+                words.iter().copied().map(Expr::Constant).collect()
+            }
             typed::ExprKind::Load(place) if !value.has_effects() => {
                 let first = lowering.locate(place);
                 (0..value.ty.size()).map(|at| Expr::Load(first.clone().offset(at))).collect()
@@ -157,8 +159,11 @@ impl<'a> Script<'a> {
     pub fn fixed(&mut self, scope: Scope, place: &typed::Place, span: Span) -> Option<Slot> {
         let (context, project) = (self.context(), &mut self.library.projects[scope.project]);
         let is_plain = place.indices().all(|index| index.as_constant().is_some());
-        let slot = is_plain.then(|| Lowering::new(project, self.system, context).locate(place).fixed()).flatten();
-        self.errors.keep(slot.ok_or_else(|| Diagnostic::error(span, "an index here must be a constant")))
+        let slot = is_plain
+            .then(|| Lowering::new(project, self.system, context).locate(place).fixed())
+            .flatten();
+        self.errors
+            .keep(slot.ok_or_else(|| Diagnostic::error(span, "an index here must be a constant")))
     }
 
     /// A variable of the script's own.
@@ -171,7 +176,6 @@ impl<'a> Script<'a> {
     pub fn remember(&mut self, slot: Slot, next: Expr) {
         self.registers.push((slot, next));
     }
-
 
     /// Evaluates `condition` now, for use after the slots that it reads have changed.
     pub fn noted(&mut self, condition: Expr) -> Expr {
@@ -268,7 +272,9 @@ impl<'a> Script<'a> {
     pub fn remembered(&self) -> Vec<Slot> {
         let mut slots = Vec::new();
         self.past.update().for_each_read(&mut |slot| slots.push(slot));
-        self.registers.iter().for_each(|(_, next)| next.for_each_read(&mut |slot| slots.push(slot)));
+        self.registers
+            .iter()
+            .for_each(|(_, next)| next.for_each_read(&mut |slot| slots.push(slot)));
         slots
     }
 }

@@ -12,11 +12,12 @@ use plcbip_software::{Binding, Namespace};
 
 pub use self::block::{Block, Presence, Replacement};
 use crate::record::{Cycle, Library, Part};
-use crate::script::{Draws, Fact, Frame, Scope, Script, Trust};
+use crate::script::{Draws, Fact, Frame, Scope, Script, Side, Trust};
 
 /// An atom that does anything its spec allows, once in each cycle and before the scan.
 pub struct Component {
     pub binding: Binding,
+    pub span: Span,
     atom: AtomId,
     /// Each slot of an input, with the choice of any value for it.
     inputs: Vec<(Slot, Action)>,
@@ -26,14 +27,31 @@ pub struct Component {
 
 impl Component {
     /// `scopes` is where the arguments of `part` are read. Its count is for the caller.
-    pub fn add(library: &mut Library, system: &mut System, part: &Part, path: &Name, scopes: &[&Namespace], cycle: Time) -> Result<Component, Diagnostics> {
+    pub fn add(
+        library: &mut Library,
+        system: &mut System,
+        part: &Part,
+        path: &Name,
+        scopes: &[&Namespace],
+        cycle: Time,
+    ) -> Result<Component, Diagnostics> {
         let spec = library.specs[part.spec].clone();
-        let atom = system.add_atom(path.clone(), spec.name.name.clone(), Layer::Environment, ["running"]);
+        let atom =
+            system.add_atom(path.clone(), spec.name.name.clone(), Layer::Environment, ["running"]);
         system.atoms[atom].span = part.name.span;
-        let phase = system.add_variable(atom, "__phase", Type::Clock(Timebase::Wall), &[(Time::ZERO - cycle).word()]);
+        let phase = system.add_variable(
+            atom,
+            "__phase",
+            Type::Clock(Timebase::Wall),
+            &[(Time::ZERO - cycle).word()],
+        );
         let time = (Cycle::fixed(cycle), Expr::time(cycle));
         let mut script = Script::new(library, system, atom, time, Timebase::Wall);
-        let frame = script.part(part, path.clone(), Scope { project: spec.project, names: scopes, sees_globals: false });
+        let frame = script.part(
+            part,
+            path.clone(),
+            Scope { project: spec.project, names: scopes, side: Side::Spec },
+        );
         let mut inputs = Vec::new();
         for slot in frame.input_slots() {
             script.choose(slot);
@@ -45,17 +63,35 @@ impl Component {
         script.body.push(Operation::Restart(Timebase::Wall, phase.into()), Span::NOWHERE);
         let body = script.take_body();
         let step = script.finish()?.around(&body);
-        let is_due = Expr::Age(Timebase::Wall, phase.into()).compare_time(Binary::GreaterOrEqual, cycle);
+        let is_due =
+            Expr::Age(Timebase::Wall, phase.into()).compare_time(Binary::GreaterOrEqual, cycle);
         let port = system.atoms[atom].own_port();
-        let transition = Transition::new(Atom::INITIAL, port, Atom::INITIAL).when(is_due).doing(step);
-        system.atoms[atom].transitions.push(transition.captioned(format!("[every {cycle}] as the spec allows")));
-        system.add_interaction(Role::Environment, Connector::rendezvous(path.clone(), [PortRef { atom, port }]));
-        let formulas = contract.promises.iter().filter(|fact| fact.formula.is_some()).map(|fact| fact.span);
-        Ok(Component { binding: frame.binding(), atom, inputs, formulas: formulas.collect() })
+        let transition =
+            Transition::new(Atom::INITIAL, port, Atom::INITIAL).when(is_due).doing(step);
+        system.atoms[atom]
+            .transitions
+            .push(transition.captioned(format!("[every {cycle}] as the spec allows")));
+        system.add_interaction(
+            Role::Environment,
+            Connector::rendezvous(path.clone(), [PortRef { atom, port }]),
+        );
+        let formulas =
+            contract.promises.iter().filter(|fact| fact.formula.is_some()).map(|fact| fact.span);
+        Ok(Component {
+            binding: frame.binding(),
+            span: part.name.span,
+            atom,
+            inputs,
+            formulas: formulas.collect(),
+        })
     }
 
     /// Lets each input that nothing writes take any value, and returns their names.
-    pub fn free_inputs(&self, system: &mut System, is_written: &dyn Fn(Slot) -> bool) -> Vec<String> {
+    pub fn free_inputs(
+        &self,
+        system: &mut System,
+        is_written: &dyn Fn(Slot) -> bool,
+    ) -> Vec<String> {
         let (mut step, mut names) = (ActionBuilder::default(), Vec::new());
         for (slot, choice) in self.inputs.iter().filter(|(slot, _)| !is_written(*slot)) {
             step.append(choice);
@@ -73,7 +109,12 @@ fn watch(script: &mut Script, frame: &Frame, facts: &[Fact], failing: &str) -> V
     let add = |fact: &Fact| {
         let property = script.property(frame.path.join(&fact.name.name), fact.name.span);
         script.system.properties[property].signals = frame.signals();
-        script.claim(property, fact.holds.clone(), &format!("`{}` {failing}", frame.path), fact.span);
+        script.claim(
+            property,
+            fact.holds.clone(),
+            &format!("`{}` {failing}", frame.path),
+            fact.span,
+        );
         property
     };
     facts.iter().map(add).collect()

@@ -20,8 +20,8 @@ use plcbip_software::{Checked, syntax};
 
 use self::formula::FormulaId;
 pub use self::formula::{Dual, Formulas};
-pub use self::reader::{Conditions, Latches, Reader};
 pub use self::prefix::ways_in;
+pub use self::reader::{Conditions, Latches, Reader};
 pub use self::tableau::{TooLarge, translate};
 use crate::monitor::MonitorBuilder;
 

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use crate::Error;
+
 /// How to check a scenario, and where to leave the counterexamples.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -79,6 +81,13 @@ impl CheckOptions {
     /// All properties, with both engines on all cores, for up to five minutes in 4 GiB.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    pub(crate) fn create_out(&self) -> Result<(), Error> {
+        let create = |folder: &PathBuf| {
+            std::fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, &cause))
+        };
+        self.out.iter().try_for_each(create)
     }
 
     /// Uses this engine.

@@ -86,7 +86,10 @@ impl Run {
     }
 
     fn run_one(&self, path: &Path, console: &mut Console) -> Result<Report, Error> {
-        let scenario = Scenario::load_with(path, &self.loading.options())?;
+        let scenario = match &self.replay {
+            Some(replay) => Scenario::load_for_replay(path, replay, &self.loading.options())?,
+            None => Scenario::load_with(path, &self.loading.options())?,
+        };
         if self.traces_to_standard_output() {
             console.yield_standard_output();
         }

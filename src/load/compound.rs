@@ -1,20 +1,22 @@
-//! Types, `import`, and compounds, which are flattened as they are instantiated. The scenario itself
+//! Types and compounds, which are flattened as they are instantiated. The scenario itself
 //! is the outermost compound.
 
-use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use indexmap::IndexMap;
-use plcbip_components::{Diagnostic, Name, Span};
+use plcbip_components::{Diagnostic, Name, Span, Time};
 use plcbip_connectors::{InteractionId, Rule};
 use plcbip_software::syntax::{self, Ident, Initializer};
 use plcbip_software::{Binding, Group, Namespace, Value, parse};
+use plcbip_specs::record::Part;
+use plcbip_specs::stand_in;
 use rustc_hash::FxHashMap;
 
 use super::Loader;
 use super::atom::{AtomType, Declaration};
 use super::connector::{Draft, End, Glue};
+use super::import::Document;
 use crate::yaml::{self, Node};
 
 const KEYS: [&str; 5] = ["parameters", "components", "connectors", "priorities", "exports"];
@@ -34,7 +36,9 @@ pub struct Plant {
     /// Over the positions of `drafts`.
     pub rules: Vec<Rule<usize>>,
     types: IndexMap<Name, TypeEntry>,
-    imported: Vec<PathBuf>,
+    /// The time from one step of a component that a spec describes to the next.
+    pub cycle: Time,
+    pub described: Vec<stand_in::Component>,
     /// The compounds that are being instantiated.
     enclosing: Vec<Name>,
     instances: usize,
@@ -69,12 +73,25 @@ struct Component {
     type_name: Option<Ident>,
     count: Option<syntax::Expr>,
     arguments: Vec<(Ident, Initializer)>,
+    /// Stands in place of the type and the arguments.
+    described: Option<Part>,
 }
 
 impl Plant {
-    pub fn new(time: Namespace) -> Plant {
-        let (ends, drafts, families, rules, types, imported, enclosing) = Default::default();
-        Plant { time, ends, drafts, families, rules, types, imported, enclosing, instances: 0 }
+    pub fn new(time: Namespace, cycle: Time) -> Plant {
+        let (ends, drafts, families, rules, types, described, enclosing) = Default::default();
+        Plant {
+            time,
+            ends,
+            drafts,
+            families,
+            rules,
+            types,
+            cycle,
+            described,
+            enclosing,
+            instances: 0,
+        }
     }
 
     /// A rule about an inner connector is one about the interactions that it is a part of.
@@ -96,13 +113,13 @@ impl Plant {
 
 impl Loader {
     /// Adds the scenario's components and connectors, and returns the names of the components.
-    pub(super) fn plant(&mut self, root: &Node, plant: &mut Plant) -> Namespace {
-        plant.imported.extend(self.files.first().and_then(|own| own.canonicalize().ok()));
-        self.collect_types(plant, root, &self.folder.clone(), false);
+    pub(super) fn plant(&mut self, documents: &[Document], plant: &mut Plant) -> Namespace {
+        documents.iter().for_each(|document| self.collect_types(plant, &document.root, false));
+        let root = &documents[0].root;
         if root.get("components").is_some() || root.get("types").is_some() {
             let file = self.sources.add("<std>/devices.yaml", plcbip_environment::DEVICES);
             if let Some(devices) = self.keep(yaml::parse(file, plcbip_environment::DEVICES)) {
-                self.collect_types(plant, &devices, Path::new(""), true);
+                self.collect_types(plant, &devices, true);
             }
         }
         let compound = self.compound_type(root);
@@ -111,7 +128,7 @@ impl Loader {
         names
     }
 
-    fn collect_types(&mut self, plant: &mut Plant, root: &Node, folder: &Path, is_standard: bool) {
+    fn collect_types(&mut self, plant: &mut Plant, root: &Node, is_standard: bool) {
         for (key, node) in self.entries(root.get("types")) {
             let Some(name) = self.ident(key) else { continue };
             let entry = |name: &Ident| TypeEntry {
@@ -132,33 +149,6 @@ impl Loader {
                 ));
             }
         }
-        for item in
-            root.get("import").map_or(&[][..], Node::items).iter().filter(|item| !item.is("std"))
-        {
-            self.import(plant, item, folder);
-        }
-    }
-
-    /// Brings in a file's types, and those of its constants that are not defined yet.
-    fn import(&mut self, plant: &mut Plant, item: &Node, folder: &Path) -> Option<()> {
-        let file = self.file(item, folder)?;
-        let path = self.sources.path(file).to_owned();
-        let identity = path.canonicalize().unwrap_or(path.clone());
-        if plant.imported.contains(&identity) {
-            return None;
-        }
-        plant.imported.push(identity);
-        let root = self.keep(yaml::parse(file, &self.sources.text(file)))?;
-        self.check_keys(&root, &super::scenario::KEYS);
-        self.check_version(&root);
-        for (key, node) in self.entries(root.get("constants")) {
-            if !self.constants.contains_key(&Name::from(key.text().unwrap_or_default())) {
-                let expr = self.expression(node);
-                self.define_constant(key, expr);
-            }
-        }
-        self.collect_types(plant, &root, path.parent().unwrap_or(folder), false);
-        Some(())
     }
 
     fn definition(&mut self, plant: &mut Plant, name: &Ident) -> Option<Rc<Definition>> {
@@ -203,7 +193,13 @@ impl Loader {
             type_name: None,
             count: None,
             arguments: Vec::new(),
+            described: None,
         };
+        if node.get("spec").is_some() && node.get("type").is_none() {
+            component.described = self.use_of_spec(component.name.clone(), node);
+            component.count = component.described.as_ref().and_then(|part| part.count.clone());
+            return Some(component);
+        }
         let type_node =
             if node.text().is_some() { Some(node) } else { self.required(node, "type") };
         component.type_name =
@@ -219,7 +215,7 @@ impl Loader {
     }
 
     /// A parameter's value. A YAML list is an array, and a map a structure.
-    fn argument(&mut self, node: &Node) -> Option<Initializer> {
+    pub(super) fn argument(&mut self, node: &Node) -> Option<Initializer> {
         match &node.kind {
             yaml::Kind::List(items) => {
                 let entries = items.iter().map(|item| Some((None, Some(self.argument(item)?))));
@@ -300,6 +296,9 @@ impl Loader {
         component: &Component,
         scopes: &[&Namespace],
     ) -> Option<Binding> {
+        if let Some(part) = &component.described {
+            return self.described_component(plant, part, path, scopes);
+        }
         let type_name = component.type_name.as_ref()?;
         let definition = self.definition(plant, type_name)?;
         plant.instances += 1;
@@ -387,6 +386,7 @@ impl Loader {
                     type_name: Some(name.clone()),
                     count: None,
                     arguments: Vec::new(),
+                    described: None,
                 };
                 plant.drafts.clear();
                 self.instance(plant, &format!("<{}>", name.name).into(), &component, &[]);

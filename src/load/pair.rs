@@ -19,8 +19,8 @@ use plcbip_software::{Binding, Checker, Group, Lowering, Namespace};
 
 use super::platform::PlatformSection;
 use super::software::Lowered;
-use super::{Loader, in_order, scenario, signals};
-use crate::model::{Failure, Model, RunSection};
+use super::{Loader, scenario, signals};
+use crate::model::{Failure, Model};
 use crate::yaml;
 
 /// The property that neither program fails.
@@ -50,25 +50,8 @@ pub fn load([first, second]: [&Path; 2]) -> Result<Model, Failure> {
     loader.files.extend(one.files);
     loader.project.diagnostics.extend(one.project.diagnostics);
     let plot = loader.compare(first_side, second_side);
-    if loader.project.diagnostics.has_errors() {
-        return Err(loader.into_failure());
-    }
-    let Loader { sources, mut project, system, scope, files, .. } = loader;
-    let warnings = in_order(std::mem::take(&mut project.diagnostics), &sources);
     let name = format!("a: {}, b: {}", first.display(), second.display());
-    Ok(Model {
-        name,
-        system,
-        sources,
-        files,
-        warnings,
-        run: RunSection::default(),
-        plot,
-        unlisted_inputs: Vec::new(),
-        outline: None,
-        project,
-        scope,
-    })
+    Ok(Model { plot, ..loader.into_model(name)? })
 }
 
 fn side(path: &Path, sources: Sources, system: System) -> Result<(Loader, Side), Failure> {

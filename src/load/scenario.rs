@@ -14,13 +14,14 @@ use super::{Loader, Unused, in_order, is_scenario, reader};
 use crate::model::{Failure, Model, RunSection, Settings};
 use crate::yaml::{self, Kind, Node};
 
-pub const KEYS: [&str; 15] = [
+pub const KEYS: [&str; 16] = [
     "version",
     "name",
     "constants",
     "import",
     "software",
     "platform",
+    "specs",
     "types",
     "components",
     "connectors",
@@ -59,6 +60,10 @@ pub(super) fn open(
             Ok(root) => root,
             Err(error) => return Err(Failure { sources, diagnostics: vec![error] }),
         };
+        if super::specs::holds_only_specs(&root) {
+            let error = Diagnostic::error(root.span, "this file holds specs, and no scenario");
+            return Err(Failure { sources, diagnostics: vec![error.hint("use `plcbip prove`")] });
+        }
         let section = root
             .get("software")
             .map(|node| SoftwareSection::read(node, folder_of(path), &mut diagnostics));
@@ -82,24 +87,14 @@ pub(super) fn open(
         &mut sources,
     );
     project.diagnostics.extend(diagnostics);
-    let (constants, scope) = Default::default();
-    let loader = Loader {
-        sources,
-        project,
-        system,
-        constants,
-        scope,
-        folder: folder_of(path).to_owned(),
-        files,
-    };
-    Ok((loader, root, section))
+    Ok((Loader::new(sources, project, system, path, files), root, section))
 }
 
 fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
-fn read_root(path: &Path, sources: &mut Sources) -> Result<Node, Diagnostic> {
+pub(super) fn read_root(path: &Path, sources: &mut Sources) -> Result<Node, Diagnostic> {
     let text =
         crate::text::read(path).map_err(|reason| Diagnostic::error(Span::NOWHERE, reason))?;
     yaml::parse(sources.add(path, &text), &text)
@@ -129,8 +124,10 @@ impl Loader {
         }
         let timing = self.timing(&platform, software.as_ref().map(|(_, software)| software));
         self.system.timing = timing.as_timing(software.is_some());
-        let mut plant = Plant::new(Loader::time_names(timing.tick, Timebase::Wall));
-        let components = self.plant(root, &mut plant);
+        let mut plant = Plant::new(Loader::time_names(timing.tick, Timebase::Wall), timing.cycle);
+        let documents = self.with_imports(root);
+        self.shelve(&documents);
+        let components = self.plant(&documents, &mut plant);
         if software.is_none() && root.get("platform").is_none() && !self.uses_time() {
             self.system.timing = Timing::Untimed;
         }
@@ -145,11 +142,10 @@ impl Loader {
         let of_handlers: Vec<_> =
             handlers.flat_map(|handler| handler.unlocated_inputs(&self.project)).collect();
         let lowered = software.map(|(section, software)| {
-            self.lower_software(
-                software,
-                &timing,
-                settings.granularity.unwrap_or(section.granularity),
-            )
+            let granularity = settings.granularity.unwrap_or(section.granularity);
+            let mut lowered = self.lower_software(software, &timing, granularity);
+            self.apply_specs(root.get("software"), section, &mut lowered, timing.cycle);
+            lowered
         });
         let environment = root.get("environment");
         self.load_properties(root.get("properties"), environment.and_then(|node| node.get("fair")));
@@ -164,6 +160,7 @@ impl Loader {
             &written,
             &timing,
         );
+        self.free_spec_inputs(&plant, &wiring.at_finish);
         let plot = self.plot_signals(root.get("plot"), &pins, &wiring.signals);
         let unlisted_inputs = wiring.unlisted.clone();
         self.assemble(lowered, &platform, &timing, wiring, plant.rules());
@@ -181,25 +178,8 @@ impl Loader {
             );
         }
         self.check_unused(&mut plant, unused);
-        if self.project.diagnostics.has_errors() {
-            return Err(self.into_failure());
-        }
-        let Loader { sources, mut project, system, scope, files, .. } = self;
-        let warnings = in_order(std::mem::take(&mut project.diagnostics), &sources);
         let name = name.unwrap_or_else(|| default_name(path));
-        Ok(Model {
-            name,
-            system,
-            sources,
-            files,
-            warnings,
-            run,
-            plot,
-            unlisted_inputs,
-            outline,
-            project,
-            scope,
-        })
+        Ok(Model { run, plot, unlisted_inputs, outline, ..self.into_model(name)? })
     }
 
     pub(super) fn into_failure(self) -> Failure {

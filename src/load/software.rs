@@ -20,16 +20,18 @@ use super::reader::{check_keys, word};
 use super::{Loader, Validation, in_order};
 use crate::yaml::Node;
 
-const KEYS: [&str; 8] =
-    ["sfc", "sources", "main", "profile", "arithmetic", "il", "granularity", "loop_limit"];
+/// The keys that say how sources are read.
+pub const SOURCE_KEYS: [&str; 6] = ["sfc", "sources", "profile", "arithmetic", "il", "loop_limit"];
+const KEYS: [&str; 4] = ["main", "granularity", "abstract", "monitor"];
 
 /// The files of a folder that are sources.
 const EXTENSIONS: [&str; 11] =
     ["st", "il", "sfc", "iec", "iecst", "scl", "exp", "TcPOU", "TcGVL", "TcDUT", "TcTTO"];
 
+#[derive(Clone)]
 pub struct SoftwareSection {
     /// Files, folders and patterns, each with where it is named.
-    patterns: Vec<(PathBuf, Span)>,
+    pub patterns: Vec<(PathBuf, Span)>,
     pub main: Option<Ident>,
     span: Span,
     pub options: Options,
@@ -64,6 +66,16 @@ impl SoftwareSection {
     }
 
     pub fn read(node: &Node, folder: &Path, diagnostics: &mut Diagnostics) -> SoftwareSection {
+        check_keys(node, &[&SOURCE_KEYS[..], &KEYS].concat(), diagnostics);
+        SoftwareSection::read_unchecked(node, folder, diagnostics)
+    }
+
+    /// For a map that has other keys beside those of this section.
+    pub fn read_unchecked(
+        node: &Node,
+        folder: &Path,
+        diagnostics: &mut Diagnostics,
+    ) -> SoftwareSection {
         fn choice<T: Copy>(
             node: Option<&Node>,
             choices: &[(&str, T)],
@@ -71,7 +83,6 @@ impl SoftwareSection {
         ) -> Option<T> {
             diagnostics.keep(word(node?, choices))
         }
-        check_keys(node, &KEYS, diagnostics);
         let mut section = SoftwareSection {
             span: node.get("sources").unwrap_or(node).span,
             ..SoftwareSection::of_paths(&[])

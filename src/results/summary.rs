@@ -4,6 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use plcbip_components::Time;
 
+use super::proof::{arguments, write_trees};
 use super::{Event, PropertyReport, Report, Stop, StopCause, Verdict};
 
 /// The most values that are listed under an event. The JSON result has them all.
@@ -47,6 +48,10 @@ impl Display for Report {
             .iter()
             .try_for_each(|property| write_property(out, property, width, holds))?;
         self.stopped.iter().try_for_each(|stop| write_stop(out, stop))?;
+        if !self.proof.is_empty() {
+            writeln!(out, "The proof:")?;
+            write_trees(out, &self.proof)?;
+        }
         if let Some(assumed) = self.assumed.as_ref().filter(|assumed| !assumed.is_empty()) {
             writeln!(out, "Assumed, not proved: {}.", assumed.join(", "))?;
         }
@@ -69,8 +74,10 @@ fn write_property(
         (_, Some(reason)) => reason.clone(),
         (Some(event), _) => when(event),
         _ if property.vacuous => "but its trigger never came".to_owned(),
+        _ if property.cached => "(cached)".to_owned(),
         _ => String::new(),
     };
+    let remark = format!("{remark} {}", arguments(&property.parameters));
     let verdict = if is_violated { "VIOLATED" } else { word(property.verdict, holds) };
     let line = format!("  {verdict:8}  {:width$}  {remark}", property.name);
     writeln!(out, "{}", line.trim_end())?;

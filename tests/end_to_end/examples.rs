@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::folder::Folder;
 
-fn repository(path: &str) -> PathBuf {
+pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
@@ -19,7 +19,9 @@ fn violations_of(example: &Path) -> &'static [&'static str] {
 
 #[test]
 fn every_example_runs_and_plots() {
-    for example in entries("scenarios") {
+    for example in
+        entries("scenarios").into_iter().filter(|path| path.join("scenario.yaml").exists())
+    {
         let folder = Folder::with(&[]);
         let answer = folder.answer(&["run", example.to_str().unwrap(), "--plot", "out.svg"]);
         let properties =
@@ -50,6 +52,7 @@ fn philosophers_who_all_reach_the_same_way_starve() {
 }
 
 /// A fence such as "```yaml scenario.yaml" names a file. The files of a page lie in one folder.
+/// One that ends in `.specs.yaml` is proved.
 #[test]
 fn every_scenario_in_the_manual_runs() {
     let mut scenarios = 0;
@@ -65,7 +68,8 @@ fn every_scenario_in_the_manual_runs() {
             .collect();
         files.iter().for_each(|(name, content)| folder.write(name, content));
         for (name, _) in files.iter().filter(|(name, _)| name.ends_with(".yaml")) {
-            let answer = folder.answer(&["run", name]);
+            let command = if name.ends_with(".specs.yaml") { "prove" } else { "run" };
+            let answer = folder.answer(&[command, name]);
             assert_eq!(answer.code, 0, "{name} of {}: {}", page.display(), answer.json);
             scenarios += 1;
         }

@@ -90,6 +90,14 @@ impl Answer {
         self.property(name)["verdict"].as_str().unwrap()
     }
 
+    /// The names of the properties with this verdict.
+    pub fn named(&self, verdict: &str) -> Vec<&str> {
+        let properties =
+            self.json["properties"].as_array().unwrap_or_else(|| panic!("{}", self.json));
+        let chosen = properties.iter().filter(|each| each["verdict"] == verdict);
+        chosen.map(|each| each["name"].as_str().unwrap()).collect()
+    }
+
     /// Each error as `file:line:column` and all its text.
     pub fn errors(&self) -> Vec<(String, String)> {
         assert_eq!(self.code, 2, "{}", self.json);

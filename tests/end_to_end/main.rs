@@ -20,5 +20,6 @@ mod library;
 mod peers;
 mod platform;
 mod properties;
+mod specs;
 mod structured_text;
 mod workbench;

@@ -71,9 +71,9 @@ impl Lowering<'_> {
             ExprKind::Age(clock) => flat::Expr::Age(Timebase::Scan, self.locate(clock)),
             ExprKind::Quantified(_) => unreachable!("only a clause holds a quantifier"),
             ExprKind::Period => {
- self.reads_period = true;
- flat::Expr::time(self.context.period)
-}
+                self.reads_period = true;
+                flat::Expr::time(self.context.period)
+            }
             ExprKind::Choose(low, high) => {
                 let slot = self.scratch("choice", &expr.ty);
                 let earlier = self.system.choices.iter().rev().take_while(|choice| {

@@ -30,7 +30,14 @@ impl Claims {
     }
 
     /// Makes each fact a property. `blame` says what its violation means.
-    pub fn add_all(&mut self, script: &mut Script, owner: &Name, facts: &[Fact], blame: &str, signals: &[Signal]) {
+    pub fn add_all(
+        &mut self,
+        script: &mut Script,
+        owner: &Name,
+        facts: &[Fact],
+        blame: &str,
+        signals: &[Signal],
+    ) {
         for fact in facts {
             let property = script.property(owner.join(&fact.name.name), fact.name.span);
             script.system.properties[property].signals = signals.to_vec();
@@ -48,10 +55,13 @@ impl Claims {
         let all_ends = script.property("(all ends)".into(), script.system.atoms[script.atom].span);
         self.formulas.push((all_ends, script.formulas.constant(false)));
         for (property, formula) in self.formulas {
-            let refuting = self.granted.iter().fold(!formula, |all, one| script.formulas.and(all, *one));
+            let refuting =
+                self.granted.iter().fold(!formula, |all, one| script.formulas.and(all, *one));
             let property = &mut script.system.properties[property];
             match temporal::translate(&script.formulas, refuting.holds) {
-                Ok(automaton) => property.claim = Claim::Temporal(Observation::Scans, Arc::new(automaton)),
+                Ok(automaton) => {
+                    property.claim = Claim::Temporal(Observation::Scans, Arc::new(automaton))
+                }
                 Err(TooLarge) => script.errors.push(temporal::too_large(property.span)),
             }
         }

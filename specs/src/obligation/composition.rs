@@ -35,7 +35,8 @@ impl Subject<'_> {
             let frame = script.inside(instance);
             for part in &frame.parts {
                 let names = part.spec.assumptions.iter().map(|clause| &clause.name.name);
-                assumptions.extend(names.map(|name| frame.spec.name.name.join(&part.path).join(name)));
+                assumptions
+                    .extend(names.map(|name| frame.spec.name.name.join(&part.path).join(name)));
                 if !parts.contains(&part.instance) {
                     parts.push(part.instance.clone());
                 }
@@ -49,10 +50,12 @@ impl Subject<'_> {
 fn compose(script: &mut Script, frame: &Frame, trust: Trust, lemmas: Lemmas) -> Claims {
     let mut claims = Claims::default();
     let own = script.contract(frame, frame.spec.promises());
-    let contracts: Vec<_> = frame.parts.iter().map(|part| contract_of(script, part, lemmas)).collect();
+    let contracts: Vec<_> =
+        frame.parts.iter().map(|part| contract_of(script, part, lemmas)).collect();
     let Some(wiring) = wiring::wire(script, frame) else { return claims };
     frame.input_slots().into_iter().for_each(|slot| script.choose(slot));
-    let mut fits: Vec<_> = frame.parts.iter().map(|part| (part.arguments_fit.clone(), frame.spec.name.span)).collect();
+    let mut fits: Vec<_> =
+        frame.parts.iter().map(|part| (part.arguments_fit.clone(), frame.spec.name.span)).collect();
     for stage in wiring.order {
         match stage {
             Stage::Wire(at) => fits.push(carry(script, &wiring.wires[at])),
@@ -90,7 +93,8 @@ fn compose(script: &mut Script, frame: &Frame, trust: Trust, lemmas: Lemmas) -> 
 /// A lemma adds nothing in logic, so one that would only make an automaton larger is left out.
 fn contract_of(script: &mut Script, part: &Frame, lemmas: Lemmas) -> Contract {
     let proved = part.spec.theorems.iter().filter(|theorem| {
-        !matches!(theorem.constraint, Constraint::Temporal(_)) && lemmas(&part.instance, &theorem.name.name)
+        !matches!(theorem.constraint, Constraint::Temporal(_))
+            && lemmas(&part.instance, &theorem.name.name)
     });
     script.contract(part, part.spec.promises().chain(proved))
 }

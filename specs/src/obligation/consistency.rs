@@ -9,8 +9,8 @@ use std::collections::{HashMap, HashSet};
 
 use petgraph::unionfind::UnionFind;
 use plcbip_components::{
-    Action, ActionBuilder, AlarmId, Binary, Content, Expr, Name, Operation, Scalar, Signal, Slot, Span,
-    Type, Word,
+    Action, ActionBuilder, AlarmId, Binary, Content, Expr, Name, Operation, Scalar, Signal, Slot,
+    Span, Type, Word,
 };
 use plcbip_connectors::{Choice, Claim, Dating, Meaning, PropertyId, System};
 
@@ -72,7 +72,8 @@ impl Subject<'_> {
         let property = script.property(consistent(&spec.name.name), spec.name.span);
         let own: HashSet<_> = contract.own.iter().copied().collect();
         let mut signals = frame.signals();
-        let is_given = |signal: &Signal| !signal.words.iter().any(|word| shape::reads_any(word, &own));
+        let is_given =
+            |signal: &Signal| !signal.words.iter().any(|word| shape::reads_any(word, &own));
         signals.sort_by_key(|signal| !is_given(signal));
         script.system.properties[property].signals = signals;
         let groups = groups(&mut script, &contract.own, &contract.duties(), property);
@@ -81,19 +82,33 @@ impl Subject<'_> {
         script.assume(Expr::load(is_stuck).or(contract.late), Span::NOWHERE);
         let after = script.take_body();
         let bookends = script.finish()?;
-        Ok(Consistency { harness, bookends, before, after, groups, is_stuck, property, forgets_outputs })
+        Ok(Consistency {
+            harness,
+            bookends,
+            before,
+            after,
+            groups,
+            is_stuck,
+            property,
+            forgets_outputs,
+        })
     }
 }
 
 fn groups(script: &mut Script, own: &[Slot], duties: &[Fact], property: PropertyId) -> Vec<Group> {
     let mut conjuncts: Vec<(Expr, &Fact)> = Vec::new();
     for duty in duties {
-        conjuncts.extend(Fact::conjuncts(std::slice::from_ref(duty)).into_iter().map(|each| (each, duty)));
+        conjuncts.extend(
+            Fact::conjuncts(std::slice::from_ref(duty)).into_iter().map(|each| (each, duty)),
+        );
     }
-    let positions: HashMap<_, _> = own.iter().enumerate().map(|(at, slot)| (*slot, conjuncts.len() + at)).collect();
+    let positions: HashMap<_, _> =
+        own.iter().enumerate().map(|(at, slot)| (*slot, conjuncts.len() + at)).collect();
     let mut sets = UnionFind::new(conjuncts.len() + own.len());
     for (at, (conjunct, _)) in conjuncts.iter().enumerate() {
-        conjunct.for_each_read(&mut |slot| positions.get(&slot).into_iter().for_each(|other| _ = sets.union(at, *other)));
+        conjunct.for_each_read(&mut |slot| {
+            positions.get(&slot).into_iter().for_each(|other| _ = sets.union(at, *other))
+        });
     }
     let mut members = indexmap::IndexMap::<usize, (Vec<_>, Vec<_>)>::new();
     for (at, conjunct) in conjuncts.into_iter().enumerate() {
@@ -102,24 +117,40 @@ fn groups(script: &mut Script, own: &[Slot], duties: &[Fact], property: Property
     for slot in own {
         members.entry(sets.find(positions[slot])).and_modify(|(_, slots)| slots.push(*slot));
     }
-    members.into_values().map(|(conjuncts, slots)| group(script, conjuncts, &slots, property)).collect()
+    members
+        .into_values()
+        .map(|(conjuncts, slots)| group(script, conjuncts, &slots, property))
+        .collect()
 }
 
-fn group(script: &mut Script, conjuncts: Vec<(Expr, &Fact)>, slots: &[Slot], property: PropertyId) -> Group {
+fn group(
+    script: &mut Script,
+    conjuncts: Vec<(Expr, &Fact)>,
+    slots: &[Slot],
+    property: PropertyId,
+) -> Group {
     let (conjuncts, facts): (Vec<_>, Vec<_>) = conjuncts.into_iter().unzip();
     let mut clauses: Vec<_> = facts.iter().map(|fact| format!("`{}`", fact.name.name)).collect();
     clauses.dedup();
-    let names: Vec<_> = slots.iter().take(4).map(|slot| format!("`{}`", script.system.memory.describe(*slot).0)).collect();
+    let names: Vec<_> = slots
+        .iter()
+        .take(4)
+        .map(|slot| format!("`{}`", script.system.memory.describe(*slot).0))
+        .collect();
     let message = match names.is_empty() {
         true => format!("{} fails whatever the outputs are", clauses.join(", ")),
         false => format!("no value of {} meets {}", names.join(", "), clauses.join(" and ")),
     };
-    let alarm = script.system.add_alarm(Meaning::Violation(property), message, facts[0].span, Dating::Scan);
+    let alarm =
+        script.system.add_alarm(Meaning::Violation(property), message, facts[0].span, Dating::Scan);
     let steps = shape::plan(&script.system.memory, &conjuncts, slots, Floats::Free);
-    let outputs: Vec<_> = steps.into_iter().map(|step| {
-        let terms = terms(script, &step);
-        (step, terms)
-    }).collect();
+    let outputs: Vec<_> = steps
+        .into_iter()
+        .map(|step| {
+            let terms = terms(script, &step);
+            (step, terms)
+        })
+        .collect();
     let count = outputs.iter().fold(1usize, |count, (_, terms)| count.saturating_mul(terms.len()));
     let witness = |mut number: usize| {
         let digit = |(_, terms): &(Step, Vec<Expr>)| {
@@ -147,7 +178,11 @@ fn terms(script: &Script, Step { slot, source }: &Step) -> Vec<Expr> {
     for Comparison { scalar, other, .. } in comparisons {
         let beside = [Binary::Add, Binary::Subtract].into_iter().filter(|_| !scalar.is_float());
         let beside = beside.map(|operator| other.clone().binary(operator, *scalar, unit.clone()));
-        for term in [other.clone()].into_iter().chain(beside).map(|term| term.convert(*scalar, cell.scalar())) {
+        for term in [other.clone()]
+            .into_iter()
+            .chain(beside)
+            .map(|term| term.convert(*scalar, cell.scalar()))
+        {
             if !terms.contains(&term) {
                 terms.push(term);
             }
@@ -165,16 +200,27 @@ impl Consistency {
         for Group { outputs, holds, witnesses, is_met, alarm } in &self.groups {
             scan.assign(*is_met, Expr::FALSE, span);
             for witness in witnesses {
-                outputs.iter().zip(witness).for_each(|((step, _), value)| scan.assign(step.slot, value.clone(), span));
+                outputs
+                    .iter()
+                    .zip(witness)
+                    .for_each(|((step, _), value)| scan.assign(step.slot, value.clone(), span));
                 scan.assign(*is_met, Expr::load(*is_met).or(holds.clone()), span);
             }
             scan.push(Operation::Raise(*alarm, !Expr::load(*is_met)), span);
         }
-        scan.assign(self.is_stuck, !Expr::all(self.groups.iter().map(|group| Expr::load(group.is_met))), span);
+        scan.assign(
+            self.is_stuck,
+            !Expr::all(self.groups.iter().map(|group| Expr::load(group.is_met))),
+            span,
+        );
         scan.append(&self.after);
         // The state after a violation keeps the past that the scan has seen.
         scan.when(!Expr::load(self.is_stuck), span, |scan| scan.append(&self.bookends.closing));
-        Obligation { system: self.harness.clone().close(scan.finish()), properties: vec![self.property], all_ends: None }
+        Obligation {
+            system: self.harness.clone().close(scan.finish()),
+            properties: vec![self.property],
+            all_ends: None,
+        }
     }
 
     /// `state` is that after a violation of [`Consistency::obligation`].
@@ -195,24 +241,31 @@ impl Consistency {
         let (mut scan, mut picks, mut by_terms) = (Vec::new(), Vec::new(), Vec::new());
         for (Step { slot, source }, terms) in &group.outputs {
             let pick = system.memory.declare("__pick".into(), Type::DINT, &[], None);
-            let is_picked = |at: usize| Expr::load(pick).binary(Binary::Equal, Scalar::I32, Expr::Constant(at as Word));
+            let is_picked = |at: usize| {
+                Expr::load(pick).binary(Binary::Equal, Scalar::I32, Expr::Constant(at as Word))
+            };
             if let Source::Free(_) = source {
                 scan.push(choice(system, *slot, None));
                 scan.push(choice(system, pick, Some([0, terms.len() as Word])));
             }
             let picked = |rest, (at, term)| is_picked(at).select(frozen(term), rest);
-            scan.push(Operation::Assign((*slot).into(), terms.iter().enumerate().fold(Expr::load(*slot), picked)));
+            scan.push(Operation::Assign(
+                (*slot).into(),
+                terms.iter().enumerate().fold(Expr::load(*slot), picked),
+            ));
             by_terms.push(!is_picked(terms.len()));
             picks.push(pick);
         }
         let mut properties = Vec::new();
         for (name, condition) in [("(by terms)", Expr::all(by_terms)), ("(at all)", Expr::TRUE)] {
             let property = system.add_property(name, Span::NOWHERE, Claim::Reachable);
-            let alarm = system.add_alarm(Meaning::Witness(property), name, Span::NOWHERE, Dating::Scan);
+            let alarm =
+                system.add_alarm(Meaning::Witness(property), name, Span::NOWHERE, Dating::Scan);
             scan.push(Operation::Raise(alarm, condition.and(frozen(&group.holds))));
             properties.push(property);
         }
-        let obligation = Obligation { system: harness.close(Action::of(scan)), properties, all_ends: None };
+        let obligation =
+            Obligation { system: harness.close(Action::of(scan)), properties, all_ends: None };
         Some(Search { obligation, group: position, picks })
     }
 
@@ -220,7 +273,10 @@ impl Consistency {
     pub fn learn(&mut self, search: &Search, state: &[Word]) {
         let group = &mut self.groups[search.group];
         let value = |((step, terms), pick): (&(Step, Vec<Expr>), &Slot)| {
-            terms.get(state[pick.index()] as usize).cloned().unwrap_or(Expr::Constant(state[step.slot.index()]))
+            terms
+                .get(state[pick.index()] as usize)
+                .cloned()
+                .unwrap_or(Expr::Constant(state[step.slot.index()]))
         };
         group.witnesses.push(group.outputs.iter().zip(&search.picks).map(value).collect());
     }
@@ -230,7 +286,12 @@ fn choice(system: &mut System, slot: Slot, bounds: Option<[Word; 2]>) -> Operati
     let name = format!("(search){}", system.choices.len()).into();
     let choice = system.choices.push(Choice { name, span: Span::NOWHERE, rests_in_runs: false });
     let bounds = bounds.map(|both| Box::new(both.map(Expr::Constant)));
-    Operation::Choose { to: slot.into(), choice, scalar: system.memory.cells[slot].scalar(), bounds }
+    Operation::Choose {
+        to: slot.into(),
+        choice,
+        scalar: system.memory.cells[slot].scalar(),
+        bounds,
+    }
 }
 
 /// Replaces the time, and each variable but the `open` ones, with its value in `state`.
@@ -240,7 +301,9 @@ fn freeze(expr: &mut Expr, state: &[Word], open: &HashSet<Slot>) {
         Expr::Age(timebase, clock) => {
             Some(state[timebase.slot().index()].wrapping_sub(state[clock.slot.index()]))
         }
-        Expr::Load(place) => place.fixed().filter(|slot| !open.contains(slot)).map(|slot| state[slot.index()]),
+        Expr::Load(place) => {
+            place.fixed().filter(|slot| !open.contains(slot)).map(|slot| state[slot.index()])
+        }
         _ => None,
     };
     match value {

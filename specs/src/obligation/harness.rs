@@ -26,10 +26,12 @@ impl Harness {
     pub fn new(spec: &Ident, cycle: Cycle) -> Harness {
         let varies = cycle.shortest != cycle.longest;
         let tick = if varies { cycle.unit() } else { cycle.shortest };
-        let mut system = System { timing: Timing::Scans { tick, cycle: tick }, ..System::default() };
+        let mut system =
+            System { timing: Timing::Scans { tick, cycle: tick }, ..System::default() };
         let atom = system.add_atom("(scan)", spec.name.clone(), Layer::Software, ["due", "done"]);
         system.atoms[atom].span = spec.span;
-        let elapsed = varies.then(|| system.add_variable(atom, "dt", Type::TIME, &[cycle.shortest.word()]));
+        let elapsed =
+            varies.then(|| system.add_variable(atom, "dt", Type::TIME, &[cycle.shortest.word()]));
         Harness { system, atom, cycle, elapsed, variation: Action::default() }
     }
 
@@ -60,7 +62,8 @@ impl Harness {
             system.atoms[atom].transitions.push(Transition::new(from, port, to).doing(action));
             system.add_interaction(role, Connector::rendezvous(name, [PortRef { atom, port }]));
         }
-        system.priorities = Priorities::new(system.interactions.len(), Vec::new()).unwrap_or_default();
+        system.priorities =
+            Priorities::new(system.interactions.len(), Vec::new()).unwrap_or_default();
         system
     }
 }

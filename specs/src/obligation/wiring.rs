@@ -47,11 +47,14 @@ impl Wire {
 pub fn wire(script: &mut Script, frame: &Frame) -> Option<Wiring> {
     let (mut wires, mut is_complete) = (Vec::new(), true);
     for link in &frame.spec.links {
-        is_complete &= expand(script, frame, link, &link.ranges, &mut Namespace::default(), &mut wires).is_some();
+        is_complete &=
+            expand(script, frame, link, &link.ranges, &mut Namespace::default(), &mut wires)
+                .is_some();
     }
     let mut graph = DiGraph::<Stage, ()>::new();
     // Each slot that a connection may drive, with the part that reads it.
-    let mut sinks: HashMap<Slot, Option<NodeIndex>> = own_slots(frame).map(|slot| (slot, None)).collect();
+    let mut sinks: HashMap<Slot, Option<NodeIndex>> =
+        own_slots(frame).map(|slot| (slot, None)).collect();
     let mut drivers = HashMap::new();
     for (position, part) in frame.parts.iter().enumerate() {
         let node = graph.add_node(Stage::Part(position));
@@ -77,18 +80,35 @@ pub fn wire(script: &mut Script, frame: &Frame) -> Option<Wiring> {
     if !is_complete {
         return None;
     }
-    let undriven: Vec<_> = frame.variables.iter().flat_map(Terminal::slots).filter(|slot| !drivers.contains_key(slot)).collect();
+    let undriven: Vec<_> = frame
+        .variables
+        .iter()
+        .flat_map(Terminal::slots)
+        .filter(|slot| !drivers.contains_key(slot))
+        .collect();
     report_missing_sources(script, frame, &drivers);
-    for (wire, &node) in wires.iter().zip(&nodes).filter(|(wire, _)| wire.timing == LinkTiming::SameScan) {
+    for (wire, &node) in
+        wires.iter().zip(&nodes).filter(|(wire, _)| wire.timing == LinkTiming::SameScan)
+    {
         let mut depend = |slot| match drivers.get(&slot) {
             Some(driver) => _ = graph.update_edge(*driver, node, ()),
-            None if undriven.contains(&slot) => script.errors.push(no_source(script.system, slot, wire.span)),
+            None if undriven.contains(&slot) => {
+                script.errors.push(no_source(script.system, slot, wire.span))
+            }
             None => {}
         };
-        wire.flow.words.iter().chain([&wire.flow.is_defined]).for_each(|word: &Expr| word.for_each_read(&mut depend));
+        wire.flow
+            .words
+            .iter()
+            .chain([&wire.flow.is_defined])
+            .for_each(|word: &Expr| word.for_each_read(&mut depend));
     }
     match toposort(&graph, None) {
-        Ok(order) => Some(Wiring { order: order.into_iter().map(|node| graph[node]).collect(), wires, undriven }),
+        Ok(order) => Some(Wiring {
+            order: order.into_iter().map(|node| graph[node]).collect(),
+            wires,
+            undriven,
+        }),
         Err(_) => script.refuse(instant_loop(script.system, frame, &wires, &graph)),
     }
 }
@@ -98,29 +118,48 @@ fn own_slots(frame: &Frame) -> impl Iterator<Item = Slot> {
 }
 
 /// Adds a wire for each value of the variables of `ranges`.
-fn expand(script: &mut Script, frame: &Frame, link: &Link, ranges: &[Binder], bound: &mut Namespace, wires: &mut Vec<Wire>) -> Option<()> {
+fn expand(
+    script: &mut Script,
+    frame: &Frame,
+    link: &Link,
+    ranges: &[Binder],
+    bound: &mut Namespace,
+    wires: &mut Vec<Wire>,
+) -> Option<()> {
     let names = [&*bound, &frame.names];
     let scope = Scope::new(frame, &names);
     let Some((binder, inner)) = ranges.split_first() else {
         let place = script.check(scope, |checker| checker.target(&link.target))?;
         let target = script.fixed(scope, &place, link.target.span)?;
         let flow = script.connection(scope, &link.source, &place.ty);
-        wires.push(Wire { target, flow: script.errors.keep(flow)?, timing: link.timing, span: link.span });
+        wires.push(Wire {
+            target,
+            flow: script.errors.keep(flow)?,
+            timing: link.timing,
+            span: link.span,
+        });
         return Some(());
     };
     let range = script.check(scope, |checker| checker.binder_range(binder))?;
     if range.end().saturating_sub(*range.start()) > WIRE_LIMIT.saturating_sub(wires.len()) as i128 {
-        return script.refuse(Diagnostic::error(link.span, format!("a compound has at most {WIRE_LIMIT} connections")));
+        return script.refuse(Diagnostic::error(
+            link.span,
+            format!("a compound has at most {WIRE_LIMIT} connections"),
+        ));
     }
     range.into_iter().try_for_each(|number| {
-        bound.insert(binder.name.name.clone(), Binding::Value(Value::Integer(number, binder.name.span)));
+        bound.insert(
+            binder.name.name.clone(),
+            Binding::Value(Value::Integer(number, binder.name.span)),
+        );
         expand(script, frame, link, inner, bound, wires)
     })
 }
 
 fn no_source(system: &System, slot: Slot, span: Span) -> Diagnostic {
     let name = system.memory.describe(slot).0;
-    Diagnostic::error(span, format!("`{name}` has no source")).hint(format!("add `… [=] {name}` under `connect`"))
+    Diagnostic::error(span, format!("`{name}` has no source"))
+        .hint(format!("add `… [=] {name}` under `connect`"))
 }
 
 fn report_missing_sources(script: &mut Script, frame: &Frame, drivers: &HashMap<Slot, NodeIndex>) {
@@ -137,7 +176,12 @@ fn report_missing_sources(script: &mut Script, frame: &Frame, drivers: &HashMap<
     }
 }
 
-fn instant_loop(system: &System, frame: &Frame, wires: &[Wire], graph: &DiGraph<Stage, ()>) -> Diagnostic {
+fn instant_loop(
+    system: &System,
+    frame: &Frame,
+    wires: &[Wire],
+    graph: &DiGraph<Stage, ()>,
+) -> Diagnostic {
     let way_back = |node: NodeIndex| {
         let is_before = |other| graph.contains_edge(other, node);
         Some(astar(graph, node, is_before, |_| 1, |_| 0)?.1)
@@ -152,6 +196,9 @@ fn instant_loop(system: &System, frame: &Frame, wires: &[Wire], graph: &DiGraph<
         }
     };
     let names: Vec<_> = around.iter().chain(around.first()).map(&mut name).collect();
-    Diagnostic::error(span, format!("the connections form a loop within one scan: {}", names.join(" → ")))
-        .hint("make one of them `[=1]`")
+    Diagnostic::error(
+        span,
+        format!("the connections form a loop within one scan: {}", names.join(" → ")),
+    )
+    .hint("make one of them `[=1]`")
 }

@@ -7,7 +7,7 @@ use plcbip_software::lower::History;
 use plcbip_software::syntax::{self, Binder, Ident};
 use plcbip_software::{Checked, Namespace, Project, typed};
 
-use super::{Flow, Frame, Scope, Script, is_valid};
+use super::{Flow, Frame, Scope, Script, Side, is_valid};
 use crate::record::{Clause, Constraint};
 use crate::temporal::{self, Conditions, Dual, Reader, TooLarge};
 
@@ -35,7 +35,11 @@ impl Fact {
 }
 
 impl Script<'_> {
-    pub fn facts<'c>(&mut self, frame: &Frame, clauses: impl IntoIterator<Item = &'c Clause>) -> Vec<Fact> {
+    pub fn facts<'c>(
+        &mut self,
+        frame: &Frame,
+        clauses: impl IntoIterator<Item = &'c Clause>,
+    ) -> Vec<Fact> {
         let names = [&frame.names];
         let fact = |clause| {
             let fact = self.fact(Scope::new(frame, &names), clause);
@@ -47,7 +51,9 @@ impl Script<'_> {
     fn fact(&mut self, scope: Scope, Clause { name, constraint }: &Clause) -> Checked<Fact> {
         let fact = |holds, formula, span| Fact { name: name.clone(), holds, formula, span };
         Ok(match constraint {
-            Constraint::Always(condition) => fact(self.condition(scope, condition)?, None, condition.span),
+            Constraint::Always(condition) => {
+                fact(self.condition(scope, condition)?, None, condition.span)
+            }
             Constraint::Whenever { premise, response, within } => {
                 fact(!self.is_missed(scope, [premise, response, within])?, None, response.span)
             }
@@ -65,8 +71,13 @@ impl Script<'_> {
     }
 
     /// That a response is still open in a scan after which the next may come too late.
-    fn is_missed(&mut self, scope: Scope, [premise, response, within]: [&syntax::Expr; 3]) -> Checked<Expr> {
-        let (is_asked, is_answered) = (self.condition(scope, premise)?, self.condition(scope, response)?);
+    fn is_missed(
+        &mut self,
+        scope: Scope,
+        [premise, response, within]: [&syntax::Expr; 3],
+    ) -> Checked<Expr> {
+        let (is_asked, is_answered) =
+            (self.condition(scope, premise)?, self.condition(scope, response)?);
         let limit = self.checked(scope, |checker| checker.expr(within, &Type::TIME))?;
         let limit = self.flow(scope, &limit)?.words.remove(0);
         if limit.as_constant().is_some_and(|word| Time::of_word(word) < Time::ZERO) {
@@ -84,7 +95,8 @@ impl Script<'_> {
     }
 
     fn formula(&mut self, scope: Scope, formula: &syntax::Expr) -> Checked<Dual> {
-        let (mut formulas, mut latches) = (std::mem::take(&mut self.formulas), std::mem::take(&mut self.latches));
+        let (mut formulas, mut latches) =
+            (std::mem::take(&mut self.formulas), std::mem::take(&mut self.latches));
         let mut source = Propositions { script: self, scope, bound: Namespace::default() };
         let dual = Reader::new(&mut source, &mut formulas, &mut latches).formula(formula);
         (self.formulas, self.latches) = (formulas, latches);
@@ -124,7 +136,9 @@ impl Script<'_> {
     pub fn connection(&mut self, scope: Scope, source: &syntax::Expr, ty: &Type) -> Checked<Flow> {
         let value = self.checked(scope, |checker| checker.value(source, Some(ty)))?;
         let variable = match &value {
-            plcbip_software::Value::Typed { expr, .. } if matches!(*expr.kind, typed::ExprKind::Load(_)) => {
+            plcbip_software::Value::Typed { expr, .. }
+                if matches!(*expr.kind, typed::ExprKind::Load(_)) =>
+            {
                 Some(expr.ty.clone())
             }
             _ => None,
@@ -135,7 +149,7 @@ impl Script<'_> {
         }
         let value = self.checked(scope, |checker| checker.coerce(value, ty))?;
         let mut flow = self.flow(scope, &value)?;
-        if variable.as_ref() != Some(ty) || scope.sees_globals {
+        if variable.as_ref() != Some(ty) || scope.side != Side::Spec {
             let mut conditions = vec![flow.is_defined];
             ty.for_each_leaf("", 0, &mut |_, offset, leaf| {
                 conditions.push(is_valid(&flow.words[offset as usize], leaf, self.cycle));
@@ -150,7 +164,9 @@ impl Script<'_> {
 fn can_carry(from: &Type, to: &Type) -> bool {
     match (from, to) {
         (Type::Integer(_) | Type::Subrange(_), Type::Subrange(_)) => true,
-        (Type::Subrange(range), Type::Integer(wide)) => wide.holds(range.low) && wide.holds(range.high),
+        (Type::Subrange(range), Type::Integer(wide)) => {
+            wide.holds(range.low) && wide.holds(range.high)
+        }
         (Type::Integer(narrow), Type::Integer(wide)) => wide.covers(*narrow),
         _ => from == to,
     }
@@ -174,7 +190,8 @@ impl Conditions for Propositions<'_, '_> {
 
     fn range(&mut self, binder: &Binder) -> Checked<RangeInclusive<i128>> {
         let names = [&[&self.bound], self.scope.names].concat();
-        self.script.checked(Scope { names: &names, ..self.scope }, |checker| checker.binder_range(binder))
+        self.script
+            .checked(Scope { names: &names, ..self.scope }, |checker| checker.binder_range(binder))
     }
 
     fn flag(&mut self, name: &str) -> Slot {

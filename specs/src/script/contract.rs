@@ -36,17 +36,25 @@ pub enum Trust {
 impl Contract {
     /// The promises, for a scan in which the early assumptions hold.
     pub fn duties(&self) -> Vec<Fact> {
-        let duty = |fact: &Fact| Fact { holds: (!self.late.clone()).or(fact.holds.clone()), ..fact.clone() };
+        let duty = |fact: &Fact| Fact {
+            holds: (!self.late.clone()).or(fact.holds.clone()),
+            ..fact.clone()
+        };
         self.promises.iter().map(duty).collect()
     }
 }
 
 impl Script<'_> {
-    pub fn contract<'c>(&mut self, frame: &Frame, promises: impl IntoIterator<Item = &'c Clause>) -> Contract {
+    pub fn contract<'c>(
+        &mut self,
+        frame: &Frame,
+        promises: impl IntoIterator<Item = &'c Clause>,
+    ) -> Contract {
         let (assumptions, own) = (self.facts(frame, &frame.spec.assumptions), frame.own_slots());
         let open = HashSet::from_iter(own.iter().copied());
-        let (late, early): (Vec<_>, Vec<_>) =
-            Fact::conjuncts(&assumptions).into_iter().partition(|each| shape::reads_any(each, &open));
+        let (late, early): (Vec<_>, Vec<_>) = Fact::conjuncts(&assumptions)
+            .into_iter()
+            .partition(|each| shape::reads_any(each, &open));
         let promises = self.facts(frame, promises);
         Contract { assumptions, promises, own, early: Expr::all(early), late: Expr::all(late) }
     }
@@ -60,7 +68,8 @@ impl Script<'_> {
             return Expr::TRUE;
         }
         let before = (trust == Trust::None).then(|| self.variable("kept", Type::Bool, 1));
-        let is_bound = self.noted(before.map_or(Expr::TRUE, Expr::load).and(contract.early.clone()));
+        let is_bound =
+            self.noted(before.map_or(Expr::TRUE, Expr::load).and(contract.early.clone()));
         self.allow(&contract.own, &contract.duties(), &is_bound, draws);
         let is_kept = is_bound.and(contract.late.clone());
         before.into_iter().for_each(|before| self.remember(before, is_kept.clone()));
@@ -91,16 +100,21 @@ impl Script<'_> {
             fact.holds.for_each_read(&mut |slot| _ = read.insert(slot));
         }
         let (conjuncts, mut fits) = (Fact::conjuncts(&contract.promises), Vec::new());
-        for Step { slot, source } in shape::plan(&self.system.memory, &conjuncts, unbound, Floats::Defined) {
+        for Step { slot, source } in
+            shape::plan(&self.system.memory, &conjuncts, unbound, Floats::Defined)
+        {
             match source {
                 Source::Defined(value) => {
                     self.body.assign(slot, value, Span::NOWHERE);
                     fits.push(self.validity(slot));
                 }
                 Source::Free(_) if read.contains(&slot) => {
-                    let (name, span) = (self.system.memory.describe(slot).0, self.system.atoms[self.atom].span);
-                    let error = Diagnostic::error(span, format!("nothing gives `{name}` its value"));
-                    self.errors.push(error.hint(format!("{remedy}, or add a guarantee `{name} = …`")));
+                    let (name, span) =
+                        (self.system.memory.describe(slot).0, self.system.atoms[self.atom].span);
+                    let error =
+                        Diagnostic::error(span, format!("nothing gives `{name}` its value"));
+                    self.errors
+                        .push(error.hint(format!("{remedy}, or add a guarantee `{name} = …`")));
                 }
                 Source::Free(_) => {}
             }

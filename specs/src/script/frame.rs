@@ -20,7 +20,17 @@ pub struct Scope<'a> {
     pub project: ProjectId,
     /// The first that has a name decides. Constants, `now` and `dt` come after them.
     pub names: &'a [&'a Namespace],
-    pub sees_globals: bool,
+    pub side: Side,
+}
+
+/// Whose variables an expression reads. Only those of a spec are known to hold valid values.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Spec,
+    /// Those of an instance in a scenario.
+    Instance,
+    /// Those of a POU, and the globals.
+    Code,
 }
 
 #[derive(Clone)]
@@ -58,7 +68,7 @@ enum Depth {
 
 impl<'a> Scope<'a> {
     pub fn new(frame: &Frame, names: &'a [&'a Namespace]) -> Self {
-        Scope { project: frame.spec.project, names, sees_globals: false }
+        Scope { project: frame.spec.project, names, side: Side::Spec }
     }
 }
 
@@ -127,7 +137,18 @@ impl Script<'_> {
     fn empty_frame(&self, instance: Instance, path: Name) -> Frame {
         let (names, open_parameters, inputs, outputs, variables, parts) = Default::default();
         let (spec, arguments_fit) = (self.library.specs[instance.spec].clone(), Expr::TRUE);
-        Frame { spec, instance, path, names, open_parameters, arguments_fit, inputs, outputs, variables, parts }
+        Frame {
+            spec,
+            instance,
+            path,
+            names,
+            open_parameters,
+            arguments_fit,
+            inputs,
+            outputs,
+            variables,
+            parts,
+        }
     }
 
     fn open_parameter(&mut self, frame: &mut Frame, parameter: &Declaration) {
@@ -164,7 +185,10 @@ impl Script<'_> {
         let number = self.checked(scope, |checker| checker.constant_integer(count));
         let number = number.and_then(|number| match number {
             0..=COUNT_LIMIT => Ok(number),
-            _ => Err(Diagnostic::error(count.span, format!("a family has 0 to {COUNT_LIMIT} members, not {number}"))),
+            _ => Err(Diagnostic::error(
+                count.span,
+                format!("a family has 0 to {COUNT_LIMIT} members, not {number}"),
+            )),
         });
         let number = match number {
             Ok(number) => number,
@@ -210,7 +234,12 @@ impl Script<'_> {
         self.complete(frame, Depth::Mentioned)
     }
 
-    fn argument(&mut self, datum: Datum, given: Option<&Initializer>, scope: Scope) -> Result<Passed, Diagnostic> {
+    fn argument(
+        &mut self,
+        datum: Datum,
+        given: Option<&Initializer>,
+        scope: Scope,
+    ) -> Result<Passed, Diagnostic> {
         let constant = self.checked(scope, |checker| checker.initialized(datum.clone(), given));
         let (Err(_), Some(Initializer::Value(source))) = (&constant, given) else {
             return constant.map(Passed::Constant);
@@ -220,13 +249,18 @@ impl Script<'_> {
             let whole = self.checked(scope, |checker| checker.binding(source, None))?;
             return Ok(Passed::Open { value: whole, fits: flow.is_defined });
         };
-        let is_parameter = |slot| self.system.memory.variable_at(slot).owner.is_none() && slot != self.timebase.slot();
+        let is_parameter = |slot| {
+            self.system.memory.variable_at(slot).owner.is_none() && slot != self.timebase.slot()
+        };
         value.for_each_read(&mut |slot| reads_time |= !is_parameter(slot));
         if reads_time {
             return Err(Diagnostic::error(source.span, "a parameter is the same in every scan")
                 .hint("work it out from constants and other parameters"));
         }
-        Ok(Passed::Open { value: Binding::computed(value.clone(), datum.ty), fits: flow.is_defined })
+        Ok(Passed::Open {
+            value: Binding::computed(value.clone(), datum.ty),
+            fits: flow.is_defined,
+        })
     }
 
     fn broken(&mut self, error: Diagnostic) -> Binding {
@@ -238,20 +272,27 @@ impl Script<'_> {
     fn datum(&mut self, frame: &mut Frame, declaration: &Declaration) -> Option<Datum> {
         let Declaration { name, ty, initial } = declaration;
         let names = [&frame.names];
-        let datum = self.checked(Scope::new(frame, &names), |checker| checker.datum(ty, initial.as_ref()));
+        let datum =
+            self.checked(Scope::new(frame, &names), |checker| checker.datum(ty, initial.as_ref()));
         let datum = datum.and_then(|datum| {
             let mut is_plain = true;
-            datum.ty.for_each_leaf("", 0, &mut |_, _, leaf| is_plain &= !matches!(leaf, Type::String(_) | Type::Clock(_)));
+            datum.ty.for_each_leaf("", 0, &mut |_, _, leaf| {
+                is_plain &= !matches!(leaf, Type::String(_) | Type::Clock(_))
+            });
             match (is_plain, self.system.memory.has_room_for(&datum.ty)) {
-                (false, _) => Err(Diagnostic::error(ty.span, "a spec cannot hold a string or a timer")),
+                (false, _) => {
+                    Err(Diagnostic::error(ty.span, "a spec cannot hold a string or a timer"))
+                }
                 (_, false) => Err(too_large(ty.span)),
                 _ => Ok(datum),
             }
         });
-        datum.map_err(|error| {
-            let binding = self.broken(error);
-            self.name(frame, name, binding);
-        }).ok()
+        datum
+            .map_err(|error| {
+                let binding = self.broken(error);
+                self.name(frame, name, binding);
+            })
+            .ok()
     }
 
     fn declare(&mut self, frame: &mut Frame, declaration: &Declaration) -> Option<Terminal> {
@@ -274,5 +315,8 @@ impl Script<'_> {
 enum Passed {
     Constant(Datum),
     /// It depends on a parameter that stands for any value.
-    Open { value: Binding, fits: Expr },
+    Open {
+        value: Binding,
+        fits: Expr,
+    },
 }

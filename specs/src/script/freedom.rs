@@ -58,14 +58,23 @@ impl Script<'_> {
     /// The choices that a scenario makes for an input that is `any`.
     pub fn freedom(&mut self) -> Freedom<'_> {
         let (system, names, action) = (&mut *self.system, &mut self.choices, &mut self.body);
-        Freedom { system, names, action, atom: self.atom, span: Span::NOWHERE, rests_in_runs: false }
+        Freedom {
+            system,
+            names,
+            action,
+            atom: self.atom,
+            span: Span::NOWHERE,
+            rests_in_runs: false,
+        }
     }
 
     pub fn choose_word(&mut self, slot: Slot, bounds: Option<[Expr; 2]>) {
         let name = self.choices.fresh(&self.system.memory.describe(slot).0);
-        let choice = self.system.choices.push(Choice { name, span: Span::NOWHERE, rests_in_runs: false });
+        let choice =
+            self.system.choices.push(Choice { name, span: Span::NOWHERE, rests_in_runs: false });
         let (scalar, bounds) = (self.system.memory.cells[slot].scalar(), bounds.map(Box::new));
-        self.body.push(Operation::Choose { to: slot.into(), choice, scalar, bounds }, Span::NOWHERE);
+        self.body
+            .push(Operation::Choose { to: slot.into(), choice, scalar, bounds }, Span::NOWHERE);
     }
 
     /// A TIME is a whole number of the cycle's unit.
@@ -88,13 +97,19 @@ impl Script<'_> {
     /// `is_bound` reads none of them.
     pub fn allow(&mut self, open: &[Slot], facts: &[Fact], is_bound: &Expr, draws: Draws) {
         let floats = if draws == Draws::Blindly { Floats::Free } else { Floats::Defined };
-        for Step { slot, source } in shape::plan(&self.system.memory, &Fact::conjuncts(facts), open, floats) {
+        for Step { slot, source } in
+            shape::plan(&self.system.memory, &Fact::conjuncts(facts), open, floats)
+        {
             if !matches!((&source, is_bound), (Source::Defined(_), &Expr::TRUE)) {
                 self.choose(slot);
             }
             match source {
                 Source::Defined(value) => {
-                    self.body.assign(slot, is_bound.clone().select(value, Expr::load(slot)), Span::NOWHERE);
+                    self.body.assign(
+                        slot,
+                        is_bound.clone().select(value, Expr::load(slot)),
+                        Span::NOWHERE,
+                    );
                     self.assume(self.validity(slot), Span::NOWHERE);
                 }
                 Source::Free(comparisons) if draws == Draws::WithinBounds => {
@@ -109,9 +124,12 @@ impl Script<'_> {
     }
 
     fn choose_within(&mut self, slot: Slot, comparisons: &[Comparison], is_bound: &Expr) {
-        let (ty, own) = (self.system.memory.describe(slot).1, self.system.memory.cells[slot].scalar());
+        let (ty, own) =
+            (self.system.memory.describe(slot).1, self.system.memory.cells[slot].scalar());
         let whole = match &ty {
-            Type::Integer(scalar) | Type::Bits(scalar) => [Scalar::min(*scalar), Scalar::max(*scalar)].map(|end| own.of_number(end)),
+            Type::Integer(scalar) | Type::Bits(scalar) => {
+                [Scalar::min(*scalar), Scalar::max(*scalar)].map(|end| own.of_number(end))
+            }
             Type::Subrange(range) => [range.low, range.high].map(|end| own.of_number(end)),
             Type::Time(TimeKind::Duration) => TIMES.map(Time::word),
             Type::Real(_) => [f64::NEG_INFINITY, f64::INFINITY].map(|end| own.of_real(end)),
@@ -119,14 +137,17 @@ impl Script<'_> {
         };
         let whole = whole.map(Expr::Constant);
         let mut bounds = whole.clone();
-        for Comparison { operator, scalar, other, .. } in comparisons.iter().filter(|each| each.is_required) {
+        for Comparison { operator, scalar, other, .. } in
+            comparisons.iter().filter(|each| each.is_required)
+        {
             let (side, tighter) = match operator {
                 Binary::Greater | Binary::GreaterOrEqual => (0, Binary::Max),
                 Binary::Less | Binary::LessOrEqual => (1, Binary::Min),
                 _ => continue,
             };
             let [low, high] = whole.clone().map(|end| end.convert(own, *scalar));
-            let clamped = other.clone().binary(Binary::Max, *scalar, low).binary(Binary::Min, *scalar, high);
+            let clamped =
+                other.clone().binary(Binary::Max, *scalar, low).binary(Binary::Min, *scalar, high);
             bounds[side] = bounds[side].clone().binary(tighter, own, clamped.convert(*scalar, own));
         }
         let is_open_ended = own.is_float() && (bounds[0] == whole[0] || bounds[1] == whole[1]);

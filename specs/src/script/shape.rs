@@ -49,7 +49,9 @@ pub fn plan(memory: &Memory, conjuncts: &[Expr], open: &[Slot], floats: Floats) 
     }
     let about = |slot: Slot| comparisons.get(&slot).map_or(&[][..], Vec::as_slice);
     let is_equation = |each: &&Comparison| {
-        each.is_required && each.operator == Binary::Equal && (floats == Floats::Defined || !each.scalar.is_float())
+        each.is_required
+            && each.operator == Binary::Equal
+            && (floats == Floats::Defined || !each.scalar.is_float())
     };
     let (mut steps, mut waiting) = (Vec::new(), open.to_vec());
     // A slot that has an equation is the last to be left to chance.
@@ -59,7 +61,8 @@ pub fn plan(memory: &Memory, conjuncts: &[Expr], open: &[Slot], floats: Floats) 
         for &slot in &waiting {
             let mut equations = about(slot).iter().filter(is_equation);
             if let Some(equation) = equations.find(|each| !reads_any(&each.other, &unsettled)) {
-                let value = equation.other.clone().convert(equation.scalar, memory.cells[slot].scalar());
+                let value =
+                    equation.other.clone().convert(equation.scalar, memory.cells[slot].scalar());
                 steps.push(Step { slot, source: Source::Defined(value) });
                 unsettled.remove(&slot);
             }
@@ -81,7 +84,12 @@ pub fn reads_any(expr: &Expr, slots: &HashSet<Slot>) -> bool {
 }
 
 fn for_each_comparison(conjunct: &Expr, visit: &mut dyn FnMut(Slot, Comparison)) {
-    let truth = Comparison { operator: Binary::Equal, scalar: Scalar::Bool, other: Expr::TRUE, is_required: true };
+    let truth = Comparison {
+        operator: Binary::Equal,
+        scalar: Scalar::Bool,
+        other: Expr::TRUE,
+        is_required: true,
+    };
     if let Expr::Load(_) | Expr::Unary(Unary::Not, ..) = conjunct {
         isolate(conjunct, truth, visit);
     }
@@ -121,14 +129,20 @@ fn isolate(side: &Expr, known: Comparison, visit: &mut dyn FnMut(Slot, Compariso
     };
     match side {
         Expr::Load(place) => place.fixed().into_iter().for_each(|slot| visit(slot, known.clone())),
-        Expr::Unary(Unary::Convert(wide), narrow, operand) if wide.covers(*narrow) && *narrow != Scalar::Bool => {
+        Expr::Unary(Unary::Convert(wide), narrow, operand)
+            if wide.covers(*narrow) && *narrow != Scalar::Bool =>
+        {
             isolate(operand, known, visit);
         }
         Expr::Unary(inverse @ (Unary::Not | Unary::Negate), own, operand) => {
             let inner = undone(*own, &|other| other.unary(*inverse, *own), stays_required);
             isolate(operand, inner, visit);
         }
-        Expr::Binary(applied @ (Binary::Add | Binary::Subtract | Binary::Multiply), own, operands) => {
+        Expr::Binary(
+            applied @ (Binary::Add | Binary::Subtract | Binary::Multiply),
+            own,
+            operands,
+        ) => {
             let is_required = stays_required && *applied != Binary::Multiply;
             for (at, beside) in [(0, &operands[1]), (1, &operands[0])] {
                 let undo = |other: Expr| match (applied, at) {

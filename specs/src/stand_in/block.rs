@@ -7,8 +7,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use plcbip_components::{
-    Binary, Diagnostic, Diagnostics, Expr, Layer, Name, Operation, Scalar, Slot, Span,
-    Time, Timebase, Type, types::Record,
+    Binary, Diagnostic, Diagnostics, Expr, Layer, Name, Operation, Scalar, Slot, Span, Time,
+    Timebase, Type, types::Record,
 };
 use plcbip_connectors::{PropertyId, System};
 use plcbip_software::graph::{Graph, Node};
@@ -18,7 +18,7 @@ use plcbip_software::{Binding, Namespace};
 use super::watch;
 use crate::obligation::counterpart;
 use crate::record::{Argument, Cycle, Instance, Library, Part};
-use crate::script::{Draws, Fact, Frame, Scope, Script, Terminal, Trust};
+use crate::script::{Draws, Fact, Frame, Scope, Script, Side, Terminal, Trust};
 
 /// An instance of a function block, and its spec.
 pub struct Block {
@@ -45,9 +45,20 @@ pub struct Replacement {
 }
 
 impl Block {
-    pub fn apply(&self, library: &mut Library, system: &mut System, main: &mut Graph, cycle: Time) -> Result<Replacement, Diagnostics> {
+    pub fn apply(
+        &self,
+        library: &mut Library,
+        system: &mut System,
+        main: &mut Graph,
+        cycle: Time,
+    ) -> Result<Replacement, Diagnostics> {
         let (path, spec) = (&self.part.name, library.specs[self.part.spec].clone());
-        let atom = system.add_atom(format!("spec({})", path.name), spec.name.name.clone(), Layer::Monitor, ["listening"]);
+        let atom = system.add_atom(
+            format!("spec({})", path.name),
+            spec.name.name.clone(),
+            Layer::Monitor,
+            ["listening"],
+        );
         let time = (Cycle::fixed(cycle), Expr::time(cycle));
         let mut script = Script::new(library, system, atom, time, Timebase::Scan);
         let calls = self.calls(script.system, main);
@@ -82,18 +93,32 @@ impl Block {
     /// The nodes inside each call of the instance.
     fn calls(&self, system: &System, main: &Graph) -> Result<Vec<Range<usize>>, Diagnostic> {
         let path = &self.part.name;
-        let refuse = |why: String| Diagnostic::error(path.span, format!("a spec cannot stand for `{}`: {why}", path.name));
-        let own_name = path.name.as_str().rsplit('.').next().and_then(|last| last.split('[').next()).unwrap_or_default();
+        let refuse = |why: String| {
+            Diagnostic::error(path.span, format!("a spec cannot stand for `{}`: {why}", path.name))
+        };
+        let own_name = path
+            .name
+            .as_str()
+            .rsplit('.')
+            .next()
+            .and_then(|last| last.split('[').next())
+            .unwrap_or_default();
         let (mut entered, mut calls) = (Vec::new(), Vec::<Range<usize>>::new());
         for (position, node) in main.nodes.iter().enumerate() {
             match node {
                 Node::Enter(callee) => entered.push((position + 1, callee)),
                 Node::Leave if let Some((start, callee)) = entered.pop() => {
-                    let is_inside_own = entered.iter().any(|(_, outer)| outer.type_name == self.record.name);
-                    if callee.type_name != self.record.name || is_inside_own || !self.is_touched(&main.nodes[start..position]) {
+                    let is_inside_own =
+                        entered.iter().any(|(_, outer)| outer.type_name == self.record.name);
+                    if callee.type_name != self.record.name
+                        || is_inside_own
+                        || !self.is_touched(&main.nodes[start..position])
+                    {
                         continue;
                     }
-                    if !Name::from(callee.name.as_str().rsplit('.').next().unwrap_or_default()).is(own_name) {
+                    if !Name::from(callee.name.as_str().rsplit('.').next().unwrap_or_default())
+                        .is(own_name)
+                    {
                         return Err(refuse(format!("it is also run as `{}`", callee.name)));
                     }
                     calls.push(start..position);
@@ -104,10 +129,14 @@ impl Block {
         let mut foreign = None;
         for operation in calls.iter().flat_map(|call| operations(&main.nodes[call.clone()])) {
             let is_scratch = |slot| system.memory.variable_at(slot).name.as_str().contains(".__");
-            operation.for_each_write(&mut |slot| foreign = foreign.or((!self.holds(slot) && !is_scratch(slot)).then_some(slot)));
+            operation.for_each_write(&mut |slot| {
+                foreign = foreign.or((!self.holds(slot) && !is_scratch(slot)).then_some(slot))
+            });
         }
         match foreign.filter(|_| self.presence == Presence::Instead) {
-            Some(slot) => Err(refuse(format!("its call can write `{}`", system.memory.describe(slot).0))),
+            Some(slot) => {
+                Err(refuse(format!("its call can write `{}`", system.memory.describe(slot).0)))
+            }
             None if calls.is_empty() => Err(refuse("the scan never calls it".to_owned())),
             None => Ok(calls),
         }
@@ -115,18 +144,23 @@ impl Block {
 
     pub fn is_touched(&self, nodes: &[Node]) -> bool {
         let mut is_touched = false;
-        operations(nodes).for_each(|operation| operation.for_each_write(&mut |slot| is_touched |= self.holds(slot)));
+        operations(nodes).for_each(|operation| {
+            operation.for_each_write(&mut |slot| is_touched |= self.holds(slot))
+        });
         is_touched
     }
 
     /// One call by the spec. Returns the properties that the caller has to keep.
     fn step(&self, script: &mut Script, written: BTreeSet<Slot>) -> (Frame, Vec<PropertyId>) {
         let field = |field: &plcbip_components::types::Field| {
-            (field.name.clone(), Binding::stored(self.first + field.offset as usize, field.ty.clone()))
+            (
+                field.name.clone(),
+                Binding::stored(self.first + field.offset as usize, field.ty.clone()),
+            )
         };
         let fields: Namespace = self.record.fields.iter().map(field).collect();
         let (spec, names) = (script.library.specs[self.part.spec].clone(), [&fields]);
-        let scope = Scope { project: spec.project, names: &names, sees_globals: true };
+        let scope = Scope { project: spec.project, names: &names, side: Side::Instance };
         let map = spec.implementation.as_ref().map_or(&[][..], |code| &code.map);
         let other = |name: &Ident| counterpart(map, &fields, name);
         let (frame, mut fits) = self.frame(script, scope, &other);
@@ -134,7 +168,11 @@ impl Block {
             fits.extend(other(&input.name).and_then(|source| read(script, scope, &source, input)));
         }
         let contract = script.contract(&frame, spec.promises());
-        let pairs = frame.outputs.iter().chain(&frame.variables).filter_map(|own| Some((own, other(&own.name)?)));
+        let pairs = frame
+            .outputs
+            .iter()
+            .chain(&frame.variables)
+            .filter_map(|own| Some((own, other(&own.name)?)));
         let mut conditions = Vec::new();
         if self.presence == Presence::Instead {
             script.behave(&contract, Trust::None, Draws::WithinBounds);
@@ -151,11 +189,29 @@ impl Block {
             let was_kept = script.variable("kept", Type::Bool, 1);
             let is_kept = Expr::load(was_kept).and(Fact::all(&contract.assumptions));
             script.remember(was_kept, is_kept.clone());
-            let duty = |fact: &Fact| Fact { holds: (!is_kept.clone()).or(fact.holds.clone()), ..fact.clone() };
-            watch(script, &frame, &Vec::from_iter(contract.promises.iter().map(duty)), "breaks its spec");
+            let duty = |fact: &Fact| Fact {
+                holds: (!is_kept.clone()).or(fact.holds.clone()),
+                ..fact.clone()
+            };
+            watch(
+                script,
+                &frame,
+                &Vec::from_iter(contract.promises.iter().map(duty)),
+                "breaks its spec",
+            );
         }
-        conditions.extend(watch(script, &frame, &contract.assumptions, "does not get what its spec assumes"));
-        let fit = Fact { name: Ident::new("arguments", self.part.name.span), holds: Expr::all(fits), formula: None, span: self.part.name.span };
+        conditions.extend(watch(
+            script,
+            &frame,
+            &contract.assumptions,
+            "does not get what its spec assumes",
+        ));
+        let fit = Fact {
+            name: Ident::new("arguments", self.part.name.span),
+            holds: Expr::all(fits),
+            formula: None,
+            span: self.part.name.span,
+        };
         if fit.holds != Expr::TRUE {
             conditions.extend(watch(script, &frame, &[fit], "gets a parameter that differs from its spec's or from the first call's, or a value out of range"));
         }
@@ -163,28 +219,59 @@ impl Block {
     }
 
     /// A parameter without an argument is what the first call passes. Returns that each call does.
-    fn frame(&self, script: &mut Script, scope: Scope, other: &dyn Fn(&Ident) -> Option<syntax::Expr>) -> (Frame, Vec<Expr>) {
+    fn frame(
+        &self,
+        script: &mut Script,
+        scope: Scope,
+        other: &dyn Fn(&Ident) -> Option<syntax::Expr>,
+    ) -> (Frame, Vec<Expr>) {
         let (spec, mut part) = (script.library.specs[self.part.spec].clone(), self.part.clone());
         let (mut first_values, mut passed) = (Namespace::default(), Vec::new());
-        for (name, source) in spec.parameters.iter().filter_map(|each| Some((&each.name, other(&each.name)?))) {
-            let Some(place) = script.check(scope, |checker| checker.target(&source)) else { continue };
+        for (name, source) in
+            spec.parameters.iter().filter_map(|each| Some((&each.name, other(&each.name)?)))
+        {
+            let Some(place) = script.check(scope, |checker| checker.target(&source)) else {
+                continue;
+            };
             let flow = script.connection(scope, &source, &place.ty);
             let Some(flow) = script.errors.keep(flow) else { continue };
-            if part.arguments.iter().all(|(given, value)| given.name != name.name || matches!(value, Argument::Any)) {
-                let slot = script.system.memory.declare(part.name.name.join(format_args!("__{}", name.name)), place.ty.clone(), &[], None);
-                script.at_first(|script| flow.words.iter().enumerate().for_each(|(at, word)| script.body.assign(slot + at, word.clone(), name.span)));
+            if part
+                .arguments
+                .iter()
+                .all(|(given, value)| given.name != name.name || matches!(value, Argument::Any))
+            {
+                let slot = script.system.memory.declare(
+                    part.name.name.join(format_args!("__{}", name.name)),
+                    place.ty.clone(),
+                    &[],
+                    None,
+                );
+                script.at_first(|script| {
+                    flow.words.iter().enumerate().for_each(|(at, word)| {
+                        script.body.assign(slot + at, word.clone(), name.span)
+                    })
+                });
                 first_values.insert(name.name.clone(), Binding::stored(slot, place.ty.clone()));
-                part.arguments.insert(0, (name.clone(), Argument::Given(Initializer::Value(name.to_expr()))));
+                part.arguments
+                    .insert(0, (name.clone(), Argument::Given(Initializer::Value(name.to_expr()))));
             }
             passed.push((name, place.ty, flow));
         }
-        let frame = script.part(&part, part.name.name.clone(), Scope { names: &[&first_values], sees_globals: false, ..scope });
+        let frame = script.part(
+            &part,
+            part.name.name.clone(),
+            Scope { names: &[&first_values], side: Side::Spec, ..scope },
+        );
         let mut fits = vec![frame.arguments_fit.clone()];
         for (name, ty, flow) in passed {
-            let expected = script.connection(Scope::new(&frame, &[&frame.names]), &name.to_expr(), &ty);
-            let words = script.errors.keep(expected).map(|expected| expected.words).unwrap_or_default();
+            let expected =
+                script.connection(Scope::new(&frame, &[&frame.names]), &name.to_expr(), &ty);
+            let words =
+                script.errors.keep(expected).map(|expected| expected.words).unwrap_or_default();
             let scalar = ty.scalar().filter(|scalar| !scalar.is_float()).unwrap_or(Scalar::I64);
-            fits.extend(flow.words.into_iter().zip(words).map(|(a, b)| a.binary(Binary::Equal, scalar, b)));
+            fits.extend(
+                flow.words.into_iter().zip(words).map(|(a, b)| a.binary(Binary::Equal, scalar, b)),
+            );
             fits.push(flow.is_defined);
         }
         let fits = vec![script.noted(Expr::all(fits))];
@@ -193,7 +280,9 @@ impl Block {
 }
 
 fn operations(nodes: &[Node]) -> impl Iterator<Item = &Operation> {
-    nodes.iter().filter_map(|node| if let Node::Do(operation, _) = node { Some(operation) } else { None })
+    nodes
+        .iter()
+        .filter_map(|node| if let Node::Do(operation, _) = node { Some(operation) } else { None })
 }
 
 /// Copies from the block to the spec, and returns that the value fits.
@@ -204,11 +293,21 @@ fn read(script: &mut Script, scope: Scope, source: &syntax::Expr, own: &Terminal
 }
 
 /// Copies from the spec to the block, if that has a variable of the same type for it.
-fn write(script: &mut Script, scope: Scope, own: &Terminal, target: &syntax::Expr, unspecified: &mut BTreeSet<Slot>) {
-    let Some(Binding::Place(place)) = script.check(scope, |checker| checker.binding(target, None)) else { return };
+fn write(
+    script: &mut Script,
+    scope: Scope,
+    own: &Terminal,
+    target: &syntax::Expr,
+    unspecified: &mut BTreeSet<Slot>,
+) {
+    let Some(Binding::Place(place)) = script.check(scope, |checker| checker.binding(target, None))
+    else {
+        return;
+    };
     let Some(first) = script.fixed(scope, &place, target.span) else { return };
     for (offset, slot) in own.slots().enumerate() {
-        let [from, to] = [slot, first + offset].map(|slot| script.system.memory.cells[slot].scalar());
+        let [from, to] =
+            [slot, first + offset].map(|slot| script.system.memory.cells[slot].scalar());
         script.body.assign(first + offset, Expr::load(slot).convert(from, to), Span::NOWHERE);
         unspecified.remove(&(first + offset));
     }

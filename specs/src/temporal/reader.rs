@@ -45,7 +45,9 @@ pub struct Latches(pub IndexMap<Expr, Slot>);
 
 impl Latches {
     pub fn update(&self) -> Action {
-        let set = |(condition, slot): (&Expr, &Slot)| Operation::Assign((*slot).into(), condition.clone());
+        let set = |(condition, slot): (&Expr, &Slot)| {
+            Operation::Assign((*slot).into(), condition.clone())
+        };
         Action::of(self.0.iter().map(set))
     }
 }
@@ -58,7 +60,11 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(source: &'a mut dyn Conditions, formulas: &'a mut Formulas, latches: &'a mut Latches) -> Self {
+    pub fn new(
+        source: &'a mut dyn Conditions,
+        formulas: &'a mut Formulas,
+        latches: &'a mut Latches,
+    ) -> Self {
         Reader { source, formulas, latches: &mut latches.0, instances: 0 }
     }
 

@@ -24,7 +24,7 @@ impl Loader {
         Glue { connectors, priorities }
     }
 
-    fn ranges(&mut self, node: &Node) -> Option<Vec<Binder>> {
+    pub(in crate::load) fn ranges(&mut self, node: &Node) -> Option<Vec<Binder>> {
         let mut ranges: Vec<Binder> = Vec::new();
         for item in node.get("for").map_or(&[][..], Node::items) {
             let range = self.parse(item, parse::binder)?;
