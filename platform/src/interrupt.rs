@@ -113,6 +113,15 @@ fn with(slot: Slot, operator: Binary, right: Expr) -> Expr {
     Expr::load(slot).binary(operator, Scalar::I32, right)
 }
 
+/// The limit never cuts a count short. It shows a check how few bits the count needs.
+fn one_more(count: Expr, limit: Word) -> Expr {
+    count.binary(Binary::Add, Scalar::I32, ONE).binary(
+        Binary::Min,
+        Scalar::I32,
+        Expr::Constant(limit),
+    )
+}
+
 impl Queue {
     /// The places of the interrupts whose rank is as `ordering` says, against the one at `position`.
     fn places(&self, position: usize, ordering: std::cmp::Ordering) -> impl Iterator<Item = Slot> {
@@ -125,10 +134,12 @@ impl Queue {
     /// A request that is already pending is merged.
     fn enqueue(&self, position: usize) -> Action {
         let place = self.0[position].1;
-        let peers = self.places(position, std::cmp::Ordering::Equal).map(Expr::load).collect();
+        let peers: Vec<_> =
+            self.places(position, std::cmp::Ordering::Equal).map(Expr::load).collect();
+        let count = peers.len() as Word;
         let last = balanced(peers, |a, b| a.binary(Binary::Max, Scalar::I32, b)).unwrap_or(ZERO);
-        let behind = with(place, Binary::Equal, ZERO)
-            .select(last.binary(Binary::Add, Scalar::I32, ONE), Expr::load(place));
+        let behind =
+            with(place, Binary::Equal, ZERO).select(one_more(last, count), Expr::load(place));
         Action::of([Operation::Assign(place.into(), behind)])
     }
 
@@ -207,7 +218,10 @@ fn add_source(
             });
             system.atoms[atom].add_passive_port("tick", &renew.finish());
             order.optional.push(request);
-            let count = Action::of([Operation::Assign(sent.into(), with(sent, Binary::Add, ONE))]);
+            let count = Action::of([Operation::Assign(
+                sent.into(),
+                one_more(Expr::load(sent), limit.into()),
+            )]);
             step.when(with(sent, Binary::Less, Expr::Constant(Word::from(limit))))
                 .doing(count)
                 .captioned(format!("[sent < {limit}]"))
