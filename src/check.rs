@@ -38,7 +38,8 @@ impl Scenario {
             let support = support.unwrap_or_else(|| Report::new("check"));
             warnings.extend(self.rest_on_stand_ins(&mut properties, support.properties));
             warnings.extend(vacuity(&findings, &properties));
-            warnings.extend(early_end(&properties));
+            warnings
+                .extend(early_end(&properties).or_else(|| self.unasked_end(&findings, options)));
             Ok(Report {
                 verdict: properties.iter().map(|each| each.verdict).max().unwrap_or(Verdict::Holds),
                 file: Some(self.path().display().to_string()),

@@ -145,6 +145,12 @@ impl Action {
         self.0.iter().map(|instruction| &instruction.operation)
     }
 
+    /// The action in which `change` has replaced each operation by one other.
+    pub fn with_operations(&self, change: impl Fn(&Operation) -> Operation) -> Action {
+        let changed = |it: &Instruction| Instruction { operation: change(&it.operation), ..*it };
+        Action(self.0.iter().map(changed).collect())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

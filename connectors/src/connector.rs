@@ -74,6 +74,17 @@ pub enum Role {
     Tick,
 }
 
+impl Participation {
+    /// Whether such a member takes part whenever its connector fires, among members like `all`.
+    pub fn is_certain(self, all: impl IntoIterator<Item = Participation>) -> bool {
+        match self {
+            Participation::Required => true,
+            Participation::Trigger => all.into_iter().filter(|it| *it == self).nth(1).is_none(),
+            Participation::Receiver => false,
+        }
+    }
+}
+
 impl Member {
     /// A member with no guard and no action.
     pub fn new(participation: Participation, part: Part) -> Member {
@@ -111,6 +122,20 @@ impl Connector {
             match &member.part {
                 Part::Port(port) => visit(*port),
                 Part::Connector(inner) => inner.for_each_port(visit),
+            }
+        }
+    }
+
+    /// Calls `visit` with each port, and whether it takes part whenever this connector fires.
+    pub fn for_each_port_with_certainty(&self, visit: &mut dyn FnMut(PortRef, bool)) {
+        for member in &self.members {
+            let is_certain =
+                member.participation.is_certain(self.members.iter().map(|it| it.participation));
+            match &member.part {
+                Part::Port(port) => visit(*port, is_certain),
+                Part::Connector(inner) => inner.for_each_port_with_certainty(&mut |port, is_so| {
+                    visit(port, is_certain && is_so)
+                }),
             }
         }
     }

@@ -3,6 +3,7 @@
 //! [`system`] says what a step is. This crate knows nothing of IEC 61131-3 or YAML.
 
 pub mod connector;
+pub mod ports;
 pub mod priority;
 pub mod property;
 pub mod system;
@@ -10,6 +11,7 @@ pub mod system;
 pub use connector::{
     Connector, Interaction, InteractionId, Member, Part, Participation, PortRef, Role,
 };
+pub use ports::PortTransitions;
 pub use priority::{ClassId, Cycle, Priorities, Rule, RuleId};
 pub use property::{
     Alarm, Buchi, Claim, Dating, Edge, Meaning, Monitor, Observation, Property, PropertyId,

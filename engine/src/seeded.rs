@@ -24,7 +24,7 @@ impl Seeded {
 
     /// A number in `0..count`, without bias (Lemire, "Fast random integer generation in an
     /// interval", 2019).
-    pub(crate) fn below(&mut self, count: u64) -> u64 {
+    pub fn below(&mut self, count: u64) -> u64 {
         loop {
             let product = u128::from(self.0.next_u64()) * u128::from(count);
             let fraction = product as u64;

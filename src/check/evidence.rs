@@ -9,6 +9,7 @@ use plcbip_components::{Layer, Signal, Word, literal};
 use plcbip_connectors::{Observation, PropertyId, System};
 use plcbip_engine::trace::Sampler;
 use plcbip_engine::{Moment, Outcome, Replay};
+use plcbip_verification::portfolio::{self, Findings};
 use plcbip_verification::{Counterexample, Goal, Limits};
 use rustc_hash::FxHashSet;
 
@@ -16,8 +17,8 @@ use crate::model::Model;
 use crate::output::Claims;
 use crate::run::account;
 use crate::{
-    Change, CheckOptions, Error, Event, PropertyReport, Report, RunOptions, Scenario, SignalValue,
-    SourceLine, Verdict,
+    Change, CheckOptions, Error, Event, Message, PropertyReport, Report, RunOptions, Scenario,
+    SignalValue, SourceLine, Verdict,
 };
 
 /// A longer table keeps this many rows from each of its ends.
@@ -27,6 +28,10 @@ const ROWS_AT_EACH_END: usize = 20;
 const REVIEW_TIME: Duration = Duration::from_secs(60);
 
 const NO_RETURN: &str = "from here, no behaviour reaches the condition";
+const TIME_LOCK: &str = "from here the environment steps for ever, and time never passes";
+
+const EARLY_END: &str = "a behaviour ends in a deadlock or a runtime error, and the proofs cover \
+    it only as far as it goes";
 
 const SIGNAL_LIMIT: usize = 200;
 const LINE_LIMIT: usize = 6;
@@ -77,6 +82,20 @@ impl Scenario {
             report.replay = Some(self.write_files(&report.name, found, &signals, folder)?);
         }
         Ok(())
+    }
+
+    /// Warns of a deadline that a behaviour does not live to see, where the built-in property that
+    /// would show it is not checked.
+    pub(super) fn unasked_end(
+        &self,
+        findings: &Findings,
+        options: &CheckOptions,
+    ) -> Option<Message> {
+        let never = AtomicBool::new(false);
+        let interrupt = options.interrupt.as_deref().unwrap_or(&never);
+        let limits = Limits { deadline: None, memory: options.memory, interrupt };
+        portfolio::outlives_a_behaviour(&self.model().system, findings, limits)
+            .then(|| Message::warning(EARLY_END))
     }
 
     /// The inputs on which the counterexample depends, and then what the property mentions.
@@ -141,9 +160,7 @@ fn event(
     };
     let message = match (goal, found.loop_start, &outcome.properties[property].finding) {
         (Goal::PointOfNoReturn(_), ..) => NO_RETURN.to_owned(),
-        (Goal::TimeLock, ..) => {
-            "from here the environment steps for ever, and time never passes".to_owned()
-        }
+        (Goal::TimeLock, ..) => TIME_LOCK.to_owned(),
         (Goal::Lasso(_), Some(start), _) => format!(
             "all that comes after the state {} repeats for ever, and breaks the formula",
             crate::results::when(&at(start))
@@ -156,10 +173,11 @@ fn event(
     Event { message, source: account::source_line(model, declared.span), ..at(found.end) }
 }
 
-/// Lets the report of a replay show a violation of `recoverable` or `ltl` that is confirmed anew.
+/// Lets the report of a replay show a time-lock, or a violation of `recoverable` or `ltl`, that is
+/// confirmed anew.
 pub(crate) fn add_review(model: &Model, replay: &Replay, outcome: &Outcome, report: &mut Report) {
     let is_open = |property: &&mut PropertyReport| {
-        property.verdict == Verdict::Unknown
+        property.verdict != Verdict::Violated
             && replay
                 .property
                 .as_ref()
@@ -174,10 +192,10 @@ pub(crate) fn add_review(model: &Model, replay: &Replay, outcome: &Outcome, repo
     let Some((property, goal)) = plcbip_verification::review(&model.system, replay, limits) else {
         return;
     };
-    let message = if let Goal::Lasso(_) = goal {
-        "the end of the replay repeats for ever, and breaks the formula"
-    } else {
-        NO_RETURN
+    let message = match goal {
+        Goal::Lasso(_) => "the end of the replay repeats for ever, and breaks the formula",
+        Goal::TimeLock => TIME_LOCK,
+        _ => NO_RETURN,
     };
     let source = account::source_line(model, model.system.properties[property].span);
     open.event = Some(Event {

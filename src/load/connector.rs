@@ -258,15 +258,10 @@ impl Loader {
                 parts.extend(built.map(|built| (member, bound, built)));
             }
         }
-        let triggers = parts
-            .iter()
-            .filter(|(member, ..)| member.participation == Participation::Trigger)
-            .count();
-        let is_certain = |member: &MemberEntry| {
-            member.participation == Participation::Required
-                || (member.participation == Participation::Trigger && triggers == 1)
-        };
-        if !is_whole || (triggers == 0 && !parts.iter().any(|(member, ..)| is_certain(member))) {
+        let all: Vec<_> = parts.iter().map(|(member, ..)| member.participation).collect();
+        let is_certain =
+            |member: &MemberEntry| member.participation.is_certain(all.iter().copied());
+        if !is_whole || all.iter().all(|each| *each == Participation::Receiver) {
             return is_whole
                 .then(|| {
                     self.refuse(entry.name.span, "this connector has no port that could start it")

@@ -1,12 +1,19 @@
 //! The questions that the engines share, and their answers.
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Instant;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Condvar, Mutex};
+use std::time::{Duration, Instant};
 
 use plcbip_connectors::{Meaning, PropertyId, System};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::trail::{Counterexample, Trail, confirm};
+
+/// For this long the explicit search alone may report counterexamples, as its own are the earliest.
+const PRECEDENCE: Duration = Duration::from_millis(150);
+
+/// The same for one that is known to be as early. It keeps the reports of small models repeatable.
+const SHORT_PRECEDENCE: Duration = Duration::from_millis(10);
 
 /// Something that a behaviour may reach.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,6 +37,11 @@ pub enum Goal {
 }
 
 impl Goal {
+    /// Whether no step can show by itself that it is reached.
+    pub fn speaks_of_the_future(self) -> bool {
+        matches!(self, Goal::PointOfNoReturn(_) | Goal::Lasso(_))
+    }
+
     /// The property that it bears on.
     pub fn property(self, system: &System) -> Option<PropertyId> {
         match self {
@@ -83,28 +95,94 @@ pub struct Entry {
 pub struct Board<'a> {
     pub system: &'a System,
     pub limits: Limits<'a>,
+    /// Goals of which it only matters whether they can be ruled out.
+    pub premises: FxHashSet<Goal>,
     goals: Vec<Goal>,
+    positions: FxHashMap<Goal, usize>,
     is_settled: Vec<AtomicBool>,
+    open: AtomicUsize,
     entries: Mutex<Vec<Entry>>,
     is_closed: AtomicBool,
     progress: Mutex<[String; 2]>,
+    started: Instant,
+    is_running: [AtomicBool; 2],
+    /// Counts the events that someone may wait for.
+    news: Mutex<u64>,
+    has_news: Condvar,
+}
+
+/// Says that an engine runs, until it is dropped.
+pub struct Presence<'a>(&'a Board<'a>, Engine);
+
+impl Drop for Presence<'_> {
+    fn drop(&mut self) {
+        self.0.is_running[self.1 as usize].store(false, Ordering::SeqCst);
+        self.0.announce();
+    }
 }
 
 impl<'a> Board<'a> {
-    pub fn new(system: &'a System, goals: Vec<Goal>, limits: Limits<'a>) -> Self {
+    pub fn new(system: &'a System, mut goals: Vec<Goal>, limits: Limits<'a>) -> Self {
+        let mut seen = FxHashSet::default();
+        goals.retain(|goal| seen.insert(*goal));
         Board {
             system,
             limits,
+            premises: FxHashSet::default(),
+            positions: goals.iter().copied().zip(0..).collect(),
             is_settled: goals.iter().map(|_| AtomicBool::new(false)).collect(),
+            open: goals.len().into(),
             entries: Mutex::new(vec![Entry::default(); goals.len()]),
             is_closed: AtomicBool::new(false),
             progress: Mutex::default(),
+            started: Instant::now(),
+            is_running: Default::default(),
+            news: Mutex::default(),
+            has_news: Condvar::new(),
             goals,
         }
     }
 
     fn position(&self, goal: Goal) -> Option<usize> {
-        self.goals.iter().position(|known| *known == goal)
+        self.positions.get(&goal).copied()
+    }
+
+    pub fn enter(&'a self, engine: Engine) -> Presence<'a> {
+        self.is_running[engine as usize].store(true, Ordering::SeqCst);
+        Presence(self, engine)
+    }
+
+    pub fn is_running(&self, engine: Engine) -> bool {
+        self.is_running[engine as usize].load(Ordering::SeqCst)
+    }
+
+    fn announce(&self) {
+        if let Ok(mut news) = self.news.lock() {
+            *news += 1;
+            self.has_news.notify_all();
+        }
+    }
+
+    /// Returns after `patience`, or once a goal has news, an engine has left or the board is closed.
+    /// `seen` is 0 at first, and keeps what has happened between two calls from being missed.
+    pub fn wait(&self, seen: &mut u64, patience: Duration) {
+        if let Ok(news) = self.news.lock()
+            && let Ok((news, _)) = self.has_news.wait_timeout_while(news, patience, |it| it == seen)
+        {
+            *seen = *news;
+        }
+    }
+
+    /// Gives the explicit search its time to reach `goal` first, unless it has given up on that.
+    pub fn wait_for_explicit(&self, goal: Goal, is_earliest: bool) {
+        let (precedence, mut seen) = (if is_earliest { SHORT_PRECEDENCE } else { PRECEDENCE }, 0);
+        while let Some(left) = precedence.checked_sub(self.started.elapsed())
+            && self.is_running(Engine::Explicit)
+            && self.is_open(goal)
+            && !self.has_note(Engine::Explicit, goal)
+        {
+            self.wait(&mut seen, left);
+        }
     }
 
     pub fn is_open(&self, goal: Goal) -> bool {
@@ -122,8 +200,7 @@ impl<'a> Board<'a> {
 
     /// Whether the engines must stop: time is up, the user has interrupted, or nothing is left to do.
     pub fn must_stop(&self) -> bool {
-        self.is_cut_short()
-            || self.is_settled.iter().all(|is_settled| is_settled.load(Ordering::Relaxed))
+        self.is_cut_short() || self.open.load(Ordering::Relaxed) == 0
     }
 
     /// As `must_stop`, for a search that goes on when all goals are settled.
@@ -134,7 +211,9 @@ impl<'a> Board<'a> {
     }
 
     pub fn close(&self) {
-        self.is_closed.store(true, Ordering::Relaxed);
+        if !self.is_closed.swap(true, Ordering::Relaxed) {
+            self.announce();
+        }
     }
 
     /// Settles `goal` if the reference interpreter reaches it along `trail`, and says whether it does.
@@ -152,8 +231,20 @@ impl<'a> Board<'a> {
         self.settle(engine, goal, Answer::Unreachable);
     }
 
+    /// Closes a premise that seems reachable, without an answer, and says whether `goal` is one.
+    /// Nobody is shown the way to it, so a replay of perhaps millions of scans would be wasted.
+    pub fn dismiss_if_premise(&self, goal: Goal) -> bool {
+        self.premises.contains(&goal).then(|| self.take_off(goal)).is_some()
+    }
+
+    fn take_off(&self, goal: Goal) {
+        if self.position(goal).is_some_and(|at| !self.is_settled[at].swap(true, Ordering::SeqCst)) {
+            self.open.fetch_sub(1, Ordering::SeqCst);
+            self.announce();
+        }
+    }
+
     fn settle(&self, engine: Engine, goal: Goal, answer: Answer) {
-        let Some(position) = self.position(goal) else { return };
         self.edit(goal, |entry| {
             // A behaviour that the interpreter has run outweighs any argument that there is none.
             let is_stronger = matches!(
@@ -164,7 +255,7 @@ impl<'a> Board<'a> {
                 entry.answer = Some((engine, answer));
             }
         });
-        self.is_settled[position].store(true, Ordering::Relaxed);
+        self.take_off(goal);
     }
 
     /// Says what an engine has covered of a goal that it leaves open, as a phrase for the user.
@@ -173,6 +264,11 @@ impl<'a> Board<'a> {
             entry.notes.retain(|(author, _)| *author != engine);
             entry.notes.push((engine, phrase));
         });
+        self.announce();
+    }
+
+    pub fn has_note(&self, engine: Engine, goal: Goal) -> bool {
+        self.entry(goal).notes.iter().any(|(author, _)| *author == engine)
     }
 
     fn edit(&self, goal: Goal, change: impl FnOnce(&mut Entry)) {

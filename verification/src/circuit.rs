@@ -7,6 +7,7 @@ pub mod bits;
 mod float;
 mod number;
 mod operator;
+mod origin;
 
 use std::ops::Range;
 
@@ -15,6 +16,7 @@ use plcbip_components::Timebase;
 pub use self::aig::{Aig, Image, Lit};
 pub use self::number::{Number, Values, gcd};
 pub use self::operator::{Computed, Gates};
+pub use self::origin::{Digits, Origin, Origins, Relation};
 
 #[derive(Clone, Default)]
 pub struct Circuit {
@@ -24,7 +26,7 @@ pub struct Circuit {
     /// The numbers that the latches hold.
     pub registers: Vec<Register>,
     pub timed_comparisons: Vec<Lit>,
-    /// The constants that something is compared with, in ascending order.
+    /// The constants that something is compared with, and the ends of free presets, in ascending order.
     pub thresholds: Vec<i128>,
 }
 

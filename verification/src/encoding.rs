@@ -16,7 +16,7 @@ use self::execution::Execution;
 use self::round::{Firing, Round};
 use self::state::State;
 use crate::Goal;
-use crate::circuit::{Circuit, Gates, Latch, Lit, Number, Register, Values, bits};
+use crate::circuit::{Circuit, Gates, Latch, Lit, Number, Origins, Register, Values, bits};
 use crate::trail::Move;
 
 /// Proofs cover behaviours up to this age at least. Model time itself ends after 292 years.
@@ -30,6 +30,8 @@ pub struct Options<'a> {
     pub unrolling: usize,
     /// The age at which a clock may saturate, if it is to.
     pub ceiling: &'a dyn Fn(Slot) -> Option<Time>,
+    /// Whether to keep the arithmetic behind the gates.
+    pub keeps_origins: bool,
     /// Is told the number of gates so far.
     pub must_stop: &'a dyn Fn(usize) -> bool,
 }
@@ -45,7 +47,10 @@ pub struct Encoding {
     pub is_beyond: Lit,
     /// The value of each slot before a step, and after it.
     pub slots: Vec<[Number; 2]>,
-    /// The time that passes in a step in which nothing is left out.
+    /// The value of each slot in the initial state.
+    pub initial: Vec<i128>,
+    pub origins: Origins,
+    /// The time that passes in a step in which nothing is left out, or the most that can.
     pub period: Time,
     /// Whether each step is exactly one scan.
     pub is_one_scan: bool,
@@ -77,6 +82,7 @@ pub fn encode(system: &System, options: &Options) -> Option<Encoding> {
         .collect();
     for attempt in 0.. {
         let mut gates = Gates::default();
+        gates.aig.origins = options.keeps_origins.then(Box::default);
         let mut variable = |estimate: &Estimate| {
             Number::new(
                 &gates.aig.variables(if estimate.values.only().is_some() {
@@ -113,7 +119,7 @@ pub fn encode(system: &System, options: &Options) -> Option<Encoding> {
             )
         });
         if grown.filter(|has_grown| *has_grown).count() == 0 {
-            return Some(assemble(system, round, before, after, &initial));
+            return Some(assemble(system, round, before, after, initial));
         }
     }
     None
@@ -210,11 +216,12 @@ fn assemble(
     round: Round,
     before: Vec<Number>,
     after: Vec<Number>,
-    initial: &[i128],
+    initial: Vec<i128>,
 ) -> Encoding {
     let Round { execution, goals, firings, .. } = round;
     let shadow = execution.shadow();
-    let Gates { aig, mut timed_comparisons, thresholds } = execution.gates;
+    let Gates { mut aig, mut timed_comparisons, thresholds } = execution.gates;
+    let origins = *aig.origins.take().unwrap_or_default();
     timed_comparisons.sort_unstable();
     timed_comparisons.dedup();
     let mut circuit = Circuit {
@@ -255,6 +262,9 @@ fn assemble(
         .filter(|firing| system.interactions[firing.interaction].role == Role::FinishCycle);
     let is_one_scan = finishes.next().is_some_and(|firing| firing.fires == Lit::TRUE)
         && finishes.next().is_none();
+    let wall = Timebase::Wall.slot().index();
+    let longest_step = after[wall].values.greatest() - before[wall].values.greatest();
+    let period = round::period(system.timing).max(Time(longest_step.try_into().unwrap_or(0)));
     let slots = before.into_iter().zip(after).map(Into::into).collect();
     Encoding {
         circuit,
@@ -262,7 +272,9 @@ fn assemble(
         goes_on: execution.is_running,
         is_beyond: execution.is_beyond,
         slots,
-        period: round::period(system.timing),
+        initial,
+        origins,
+        period,
         is_one_scan,
         firings,
     }

@@ -91,6 +91,20 @@ pub fn can_recover(
     Some(false)
 }
 
+/// Whether from a reachable `state` no tick can come, and the environment can step for ever. It is
+/// `None` if the limits do not suffice to tell.
+pub fn is_time_locked(system: &System, state: &[Word], limits: Limits) -> Option<bool> {
+    let board = Board::new(system, vec![Goal::TimeLock], limits);
+    let must_stop = || board.is_cut_short();
+    let plan = Plan::new(system, &[Goal::TimeLock], true, &must_stop).ok()?;
+    let plan = Plan { start: Some(state), ..plan };
+    let mut search = Search::new(&plan, 1, limits.memory, &must_stop);
+    while !search.is_complete() && !search.has_ticked() {
+        search.advance().ok()?;
+    }
+    Some(!search.has_ticked() && search.trail_in_graph(Goal::TimeLock).ok()?.is_some())
+}
+
 /// Whether two reachable states have the same future, as far as `goal` can tell.
 pub fn are_alike(system: &System, goal: Goal, states: [&[Word]; 2]) -> bool {
     Plan::new(system, &[goal], true, &|| false).is_ok_and(|plan| {
@@ -151,7 +165,7 @@ impl<'a> Campaign<'a> {
         let mut waiting = self.open_among(goals);
         loop {
             let plan = self.plan(&waiting).inspect_err(|_| {
-                waiting.retain(|&goal| !self.has_note(goal));
+                waiting.retain(|&goal| !self.board.has_note(Engine::Explicit, goal));
                 self.note(&waiting, "the search was stopped before it began");
             })?;
             let plan = Plan { breadth, ..plan };
@@ -237,10 +251,6 @@ impl<'a> Campaign<'a> {
         if !self.board.reach(Engine::Explicit, goal, trail) {
             self.note(&[goal], "the search found a behaviour that could not be confirmed");
         }
-    }
-
-    fn has_note(&self, goal: Goal) -> bool {
-        self.board.entry(goal).notes.iter().any(|(engine, _)| *engine == Engine::Explicit)
     }
 
     fn note(&self, goals: &[Goal], phrase: &str) {

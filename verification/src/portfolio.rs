@@ -1,21 +1,25 @@
 //! Deciding properties: the goals that each comes down to, the engines side by side, and the verdicts.
 
+mod confirmation;
 mod verdict;
 
 use std::thread::{self, Scope, ScopedJoinHandle};
 use std::time::{Duration, Instant};
 
-use plcbip_components::Slot;
-use plcbip_connectors::{PropertyId, System};
+use plcbip_components::{Operation, Span};
+use plcbip_connectors::{Claim, PropertyId, System};
 
 pub use self::verdict::{Judgement, Verdict};
 use self::verdict::{Question, raised_meanings};
 use crate::board::Answer;
-use crate::symbolic::{self, Share};
-use crate::{Board, Engine, Goal, Limits, analysis, explicit};
+use crate::symbolic::{self, Method};
+use crate::{Board, Engine, Goal, Limits, explicit};
 
-/// The explicit search starts alone, as its counterexamples are the earliest there are.
-const HEAD_START: Duration = Duration::from_millis(150);
+/// The explicit search starts alone, as it is through with the smallest systems by then.
+const HEAD_START: Duration = Duration::from_millis(1);
+
+/// How often progress is shown while nothing is settled.
+const PROGRESS_PERIOD: Duration = Duration::from_millis(20);
 
 /// Once all verdicts are in, the least time that the check for vacuity gets.
 const GRACE: Duration = Duration::from_millis(300);
@@ -49,12 +53,59 @@ pub fn check(
     show: &dyn Fn(usize, &[String]),
 ) -> Findings {
     let searched = without_run_monitors(system);
-    let raised = raised_meanings(&searched);
+    let findings = decide(&searched, request, limits, show);
+    let confirm = |judgement| confirmation::confirm(&searched, judgement, request, limits);
+    Findings { judgements: findings.judgements.into_iter().map(confirm).collect(), ..findings }
+}
+
+/// Whether a proved property measures time, and a brief look finds a deadlock or a runtime error that
+/// was not asked about. Such a behaviour misses no deadline that lies after its end.
+pub fn outlives_a_behaviour(system: &System, findings: &Findings, limits: Limits) -> bool {
+    let verdict =
+        |id| findings.judgements.iter().find(|it| it.property == id).map(|it| &it.verdict);
+    let monitors = system.monitors.iter();
+    let mut operations = monitors
+        .filter(|monitor| monitor.property.and_then(verdict) == Some(&Verdict::Proved))
+        .flat_map(|monitor| &monitor.clauses)
+        .flat_map(|clause| clause.operations());
+    if !operations.any(|operation| matches!(operation, Operation::Restart(..))) {
+        return false;
+    }
+    let mut system = without_run_monitors(system);
+    let mut properties = add_endings(&mut system).to_vec();
+    properties.retain(|ending| verdict(*ending).is_none());
+    let request = Request { properties, engine: None, threads: 1, reduces: true };
+    let end = Instant::now() + GRACE;
+    let limits = Limits { deadline: Some(limits.deadline.map_or(end, |it| it.min(end))), ..limits };
+    !request.properties.is_empty()
+        && (decide(&system, &request, limits, &|_, _| {}).judgements.iter())
+            .any(|ending| ending.verdict == Verdict::Violated)
+}
+
+/// The properties that no behaviour ends, which are added where they are switched off.
+fn add_endings(system: &mut System) -> [PropertyId; 2] {
+    let known = [system.deadlock_property(), system.runtime_error_property()];
+    let mut add = |name: &str, claim| system.add_property(name, Span::NOWHERE, claim);
+    [
+        known[0].unwrap_or_else(|| add("no_deadlock", Claim::NoDeadlock)),
+        known[1].unwrap_or_else(|| add("no_runtime_error", Claim::NoRuntimeError)),
+    ]
+}
+
+fn decide(
+    searched: &System,
+    request: &Request,
+    limits: Limits,
+    show: &dyn Fn(usize, &[String]),
+) -> Findings {
+    let raised = raised_meanings(searched);
     let questions: Vec<_> =
-        request.properties.iter().map(|id| Question::new(&searched, *id, &raised)).collect();
+        request.properties.iter().map(|id| Question::new(searched, *id, &raised)).collect();
     let goals = questions.iter().flat_map(Question::goals).chain([Goal::Observation]).collect();
     let memory = limits.memory / if request.engine.is_some() { 1 } else { 2 };
-    let board = Board::new(&searched, goals, Limits { memory, ..limits });
+    let mut board = Board::new(searched, goals, Limits { memory, ..limits });
+    board.premises =
+        questions.iter().filter_map(|it| it.premise).chain([Goal::Observation]).collect();
     let states = thread::scope(|scope| supervise(scope, &board, request, &questions, show));
     Findings {
         judgements: questions.iter().map(|question| question.judge(&board)).collect(),
@@ -73,7 +124,7 @@ pub(crate) fn without_run_monitors(system: &System) -> System {
     searched
 }
 
-fn spawn<'scope, T: Send + 'scope>(
+pub(crate) fn spawn<'scope, T: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     work: impl FnOnce() -> T + Send + 'scope,
 ) -> Option<ScopedJoinHandle<'scope, T>> {
@@ -97,24 +148,22 @@ where
         reduces: request.reduces,
     };
     let explicit = (request.engine != Some(Engine::Symbolic))
-        .then(|| spawn(scope, move || explicit::search(board, options)))
+        .then(|| start(scope, board, Engine::Explicit, move || explicit::search(board, options)))
         .flatten();
-    let (mut symbolic, mut decided_at) = (Vec::new(), None);
-    let mut wants_symbolic = request.engine != Some(Engine::Explicit);
-    loop {
-        let is_searching = explicit.as_ref().is_some_and(|thread| !thread.is_finished());
-        if wants_symbolic && (!is_searching || started.elapsed() >= HEAD_START) {
-            let of = if board.must_stop() { 0 } else { threads.min(2) };
-            symbolic.extend((0..of).filter_map(|index| {
-                spawn(scope, move || search_symbolically(board, Share { index, of }))
-            }));
-            wants_symbolic = false;
-        }
-        if !is_searching && symbolic.iter().all(ScopedJoinHandle::is_finished) {
-            break;
-        }
+    let (mut seen, mut decided_at) = (0, None);
+    while let Some(left) = HEAD_START.checked_sub(started.elapsed())
+        && board.is_running(Engine::Explicit)
+    {
+        board.wait(&mut seen, left);
+    }
+    if request.engine != Some(Engine::Explicit) && !board.must_stop() {
+        start(scope, board, Engine::Symbolic, move || {
+            symbolic::search(board, &Method::ALL, threads)
+        });
+    }
+    while board.is_running(Engine::Explicit) || board.is_running(Engine::Symbolic) {
         let decided = questions.iter().filter(|question| question.is_decided(board)).count();
-        let counts_states = is_searching && !request.reduces;
+        let counts_states = board.is_running(Engine::Explicit) && !request.reduces;
         if decided == questions.len() && !counts_states {
             let at = *decided_at.get_or_insert_with(Instant::now);
             let has_doubt = questions.iter().any(|question| question.may_be_vacuous(board))
@@ -124,16 +173,22 @@ where
             }
         }
         show(decided, &board.progress());
-        thread::sleep(
-            (started.elapsed() / 10).clamp(Duration::from_micros(200), Duration::from_millis(20)),
-        );
+        board.wait(&mut seen, PROGRESS_PERIOD);
     }
     let statistics = explicit
         .map(|thread| thread.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause)));
     statistics.map(|statistics| statistics.states)
 }
 
-fn search_symbolically<'a>(board: &'a Board<'a>, share: Share) {
-    let ceilings = std::cell::LazyCell::new(|| analysis::ceilings(board.system));
-    symbolic::search(board, share, &|slot: Slot| ceilings[slot]);
+fn start<'scope, 'a: 'scope, T: Send + 'scope>(
+    scope: &'scope Scope<'scope, '_>,
+    board: &'a Board<'a>,
+    engine: Engine,
+    search: impl FnOnce() -> T + Send + 'scope,
+) -> Option<ScopedJoinHandle<'scope, T>> {
+    let presence = board.enter(engine);
+    spawn(scope, move || {
+        let _presence = presence;
+        search()
+    })
 }

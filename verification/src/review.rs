@@ -1,15 +1,19 @@
 //! Confirming from a replay file a violation that no finite run shows by itself.
 
+use std::io;
+use std::ops::ControlFlow;
+
 use plcbip_components::Word;
 use plcbip_connectors::{Claim, PropertyId, System};
-use plcbip_engine::{Ending, Moment, Replay};
+use plcbip_engine::{Ending, Moment, Observer, Replay};
 
 use crate::portfolio::without_run_monitors;
 use crate::trail::lasso;
 use crate::{Goal, Limits, explicit};
 
-/// The goal of the replay's property, if the replay ends at a point of no return or closes a lasso.
-/// Nothing is taken on the file's word, since the model may have changed since it was written.
+/// The goal of the replay's property, if the replay ends at a point of no return or in a
+/// time-lock, or closes a lasso. Nothing is taken on the file's word, since the model may have
+/// changed since it was written.
 pub fn review(system: &System, replay: &Replay, limits: Limits) -> Option<(PropertyId, Goal)> {
     let property = system
         .properties
@@ -19,6 +23,10 @@ pub fn review(system: &System, replay: &Replay, limits: Limits) -> Option<(Prope
             Some(automaton)
         }
         Claim::Recoverable(_) => None,
+        Claim::NoDeadlock => {
+            return ends_in_time_lock(system, replay, limits)?
+                .then_some((property, Goal::TimeLock));
+        }
         _ => return None,
     };
     let system = &without_run_monitors(system);
@@ -47,4 +55,24 @@ pub fn review(system: &System, replay: &Replay, limits: Limits) -> Option<(Prope
         })? as usize,
     };
     lasso::accepts(automaton, &letters, start).then_some((property, goal))
+}
+
+#[derive(Default)]
+struct LastState(Vec<Word>);
+
+impl Observer for LastState {
+    fn observe(&mut self, _: &Moment) -> io::Result<ControlFlow<()>> {
+        Ok(ControlFlow::Continue(()))
+    }
+
+    fn end(&mut self, state: &[Word]) {
+        state.clone_into(&mut self.0);
+    }
+}
+
+fn ends_in_time_lock(system: &System, replay: &Replay, limits: Limits) -> Option<bool> {
+    let (system, mut last) = (&without_run_monitors(system), LastState::default());
+    replay.repeats_after?;
+    let outcome = plcbip_engine::play(system, replay, &mut last).ok()?;
+    Some(outcome.ending == Ending::Limit && explicit::is_time_locked(system, &last.0, limits)?)
 }

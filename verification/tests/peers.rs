@@ -1,6 +1,6 @@
-//! Our engines against ABC on the AIGER export, and against SPIN on the Promela export.
+//! Our engines against each other, against ABC on the AIGER export, and against SPIN on the Promela export.
 //!
-//! `PLCBIP_SEEDS=100..400` compares them on other random systems than the usual few.
+//! `PLCBIP_SEEDS=100..400` compares them on other random systems than the usual ones.
 
 use std::ops::Range;
 use std::path::Path;
@@ -15,11 +15,13 @@ use plcbip_connectors::{
     Choice, Claim, Connector, Dating, Meaning, PortRef, Priorities, Role, System,
 };
 use plcbip_engine::generate;
-use plcbip_verification::board::Answer;
-use plcbip_verification::{Board, Limits, analysis, explicit, export, symbolic};
+use plcbip_verification::symbolic::{self, Method};
+use plcbip_verification::{Board, Limits, explicit, export};
 
-/// For each of the system's targets, whether it is reached.
-type Verdicts = Vec<bool>;
+/// For each of the system's targets, whether it is reached, if that was decided in time.
+type Verdicts = Vec<Option<bool>>;
+
+type Checker = fn(&System) -> Verdicts;
 
 fn seeds(usual: Range<u64>) -> Range<u64> {
     let Ok(text) = std::env::var("PLCBIP_SEEDS") else { return usual };
@@ -35,60 +37,61 @@ fn run(folder: &Path, tool: &str, arguments: &[&str]) -> String {
     text
 }
 
-/// For each target whether it is reached, if the engine has decided that in time.
-fn by_engine(
-    system: &System,
-    time: Duration,
-    search: impl for<'a> Fn(&'a Board<'a>),
-) -> Vec<Option<bool>> {
+fn by_engine(system: &System, seconds: f64, search: impl Fn(&Board)) -> Verdicts {
     let goals: Vec<_> = export::targets(system).iter().map(|target| target.goal).collect();
-    let deadline = Some(Instant::now() + time);
+    let deadline = Some(Instant::now() + Duration::from_secs_f64(seconds));
     let limits = Limits { deadline, memory: 1 << 30, interrupt: &AtomicBool::new(false) };
     let board = Board::new(system, goals.clone(), limits);
     search(&board);
-    let answers = goals.into_iter().map(|goal| board.entry(goal).answer);
-    answers.map(|answer| answer.map(|(_, it)| matches!(it, Answer::Reached(_)))).collect()
+    goals.into_iter().map(|goal| board.is_reached(goal)).collect()
 }
 
-/// The explicit engine decides every target. The symbolic one must agree on those that it decides.
-fn by_us(system: &System) -> Verdicts {
+fn by_reduced_search(system: &System) -> Verdicts {
     let options = explicit::Options { threads: 1, reduces: true };
-    let search = |board: &Board| _ = explicit::search(board, options);
-    let verdicts = by_engine(system, Duration::from_secs(60), search);
-    let (share, ceilings) = (symbolic::Share { index: 0, of: 1 }, analysis::ceilings(system));
-    let others = by_engine(system, Duration::from_millis(300), |board| {
-        symbolic::search(board, share, &|slot| ceilings[slot]);
-    });
-    let agree = verdicts.iter().zip(&others).all(|(one, other)| other.is_none() || one == other);
-    assert!(agree, "the explicit engine reaches {verdicts:?}, and the symbolic one {others:?}");
-    verdicts.into_iter().map(|verdict| verdict.expect("the explicit engine decides")).collect()
+    by_engine(system, 3.0, |board| _ = explicit::search(board, options))
 }
 
+fn by_whole_search(system: &System) -> Verdicts {
+    let options = explicit::Options { threads: 1, reduces: false };
+    by_engine(system, 0.5, |board| _ = explicit::search(board, options))
+}
+
+fn by_symbolic_engine(system: &System) -> Verdicts {
+    by_engine(system, 0.5, |board| symbolic::search(board, &Method::ALL, 1))
+}
+
+/// When its time runs out, ABC has named the outputs that it has reached, and has proved none.
 fn by_abc(system: &System) -> Verdicts {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("model.aig"), export::aiger(system).unwrap().bytes).unwrap();
-    let log = run(folder.path(), "berkeley-abc", &["-c", "read model.aig; pdr -a -T 60"]);
-    assert!(log.contains("Undecided = 0."), "ABC has not decided every output:\n{log}");
+    let log = run(folder.path(), "berkeley-abc", &["-c", "read model.aig; pdr -a -T 1"]);
+    assert!(log.contains("Undecided = "), "ABC has not run:\n{log}");
     let asserted = log.lines().filter(|line| line.contains("asserted"));
     let outputs: Vec<usize> =
         asserted.filter_map(|line| line.split_whitespace().nth(1)?.parse().ok()).collect();
-    (0..export::targets(system).len()).map(|output| outputs.contains(&output)).collect()
+    let is_through = log.contains("Undecided = 0.");
+    let verdict = |output| Some(outputs.contains(&output)).filter(|it| *it || is_through);
+    (0..export::targets(system).len()).map(verdict).collect()
 }
 
-/// The flags whose assertions fail.
-fn failures_in_spin(system: &System, property: usize) -> Vec<String> {
+/// The flags whose assertions fail, and whether the search was complete.
+fn failures_in_spin(system: &System, property: usize, seconds: u32) -> (Vec<String>, bool) {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     std::fs::write(folder.join("model.pml"), export::promela(system).unwrap().bytes).unwrap();
     run(folder, "spin", &[&format!("-DPROPERTY={property}"), "-a", "model.pml"]);
-    run(folder, "gcc", &["-O0", "-w", "-fwrapv", "-DSAFETY", "-DNOREDUCE", "-o", "pan", "pan.c"]);
-    let pan = folder.join("pan");
-    let log = run(folder, pan.to_str().unwrap(), &["-c0", "-n", "-w20", "-m2000000"]);
-    let is_complete = log.contains("states, stored") && !log.contains("Search not completed");
-    assert!(
-        is_complete && !log.contains("too small") && !log.contains("invalid end state ("),
-        "{log}"
+    run(
+        folder,
+        "gcc",
+        &["-O0", "-w", "-fwrapv", "-DSAFETY", "-DNOREDUCE", "-DMEMLIM=32", "-o", "pan", "pan.c"],
     );
+    // When it is interrupted, the verifier reports what it has found so far.
+    let limit = ["--preserve-status", "--signal=INT", &seconds.to_string()];
+    let search = ["./pan", "-c0", "-n", "-w18", "-m200000"];
+    let log = run(folder, "timeout", &[&limit[..], &search].concat());
+    assert!(log.contains("states, stored") && !log.contains("invalid end state ("), "{log}");
+    assert!(!log.contains("VECTORSZ"), "{log}");
+    let is_complete = !log.contains("Search not completed") && !log.contains("too small");
     let failures = log.lines().filter_map(|line| line.split_once("assertion violated"));
     let is_word = |c: char| c.is_alphanumeric() || c == '_';
     let mut flags: Vec<_> = failures
@@ -97,55 +100,55 @@ fn failures_in_spin(system: &System, property: usize) -> Vec<String> {
         .collect();
     flags.sort();
     flags.dedup();
-    flags
+    (flags, is_complete)
 }
 
 fn by_spin(system: &System) -> Verdicts {
-    let failures = failures_in_spin(system, 0);
+    let (failures, is_complete) = failures_in_spin(system, 0, 2);
     let fails = |target: &export::Target| match target.name.as_str() {
         "no_deadlock" => failures.contains(&"deadlock".to_owned()),
         "no_runtime_error" => failures.contains(&"runtime_error".to_owned()),
         name => failures.contains(&format!("violated_{name}")),
     };
-    export::targets(system).iter().map(fails).collect()
+    let verdict = |target| Some(fails(target)).filter(|it| *it || is_complete);
+    export::targets(system).iter().map(verdict).collect()
 }
 
-fn compare(seeds: impl Iterator<Item = u64>, by_peer: fn(&System) -> Verdicts) {
-    let (mut seen, mut disagreements) = (Vec::new(), Vec::new());
-    for seed in seeds {
-        let started = Instant::now();
+#[test]
+fn our_engines_spin_and_abc_agree_on_random_systems() {
+    let others: [(&str, Checker); 4] = [
+        ("the search without reductions", by_whole_search),
+        ("the symbolic engine", by_symbolic_engine),
+        ("SPIN", by_spin),
+        ("ABC", by_abc),
+    ];
+    // For each of those, without and with time, how many goals it has ruled out and reached.
+    let (mut agreed, mut disagreements) = ([[[0; 2]; 2]; 4], Vec::new());
+    for seed in seeds(0..12) {
         let system = generate::system(seed);
-        let (ours, theirs) = (by_us(&system), by_peer(&system));
-        println!("seed {seed} has taken {:.1?}", started.elapsed());
-        if ours != theirs {
-            disagreements.push(format!("seed {seed}: we reach {ours:?}, and the peer {theirs:?}"));
+        let (ours, is_timed) = (by_reduced_search(&system), system.timing.tick().is_some());
+        for ((name, check), agreed) in others.iter().zip(&mut agreed) {
+            let theirs = check(&system);
+            for (one, other) in ours.iter().zip(&theirs).filter_map(|(a, b)| a.zip(*b)) {
+                agreed[usize::from(is_timed)][usize::from(one)] += usize::from(one == other);
+                let wrong = || format!("seed {seed}: we reach {ours:?}, and {name} {theirs:?}");
+                disagreements.extend((one != other).then(wrong));
+            }
         }
-        seen.extend(ours);
     }
-    let reached = seen.iter().filter(|is_reached| **is_reached).count();
-    println!("{} goals, of which {reached} are reached", seen.len());
+    others.iter().zip(&agreed).for_each(|((name, _), counts)| println!("{name}: {counts:?}"));
     assert!(disagreements.is_empty(), "{}", disagreements.join("\n"));
-    assert!(0 < reached && reached < seen.len(), "all goals have the same answer");
-}
-
-#[test]
-fn abc_agrees_on_random_systems() {
-    // The circuit of a timed system holds a whole round of interactions, on which ABC can take minutes.
-    let is_untimed = |seed: &u64| generate::system(*seed).timing.tick().is_none();
-    compare(seeds(0..20).filter(is_untimed), by_abc);
-}
-
-#[test]
-fn spin_agrees_on_random_systems() {
-    compare(seeds(0..3), by_spin);
+    assert!(agreed.iter().flatten().flatten().all(|count| *count >= 1), "{agreed:?}");
 }
 
 #[test]
 fn spin_checks_only_the_selected_property() {
-    let has_several = |system: &System| by_us(system).iter().filter(|it| **it).count() > 1;
+    let is_reached = |verdict: &Option<bool>| *verdict == Some(true);
+    let has_several =
+        |system: &System| by_reduced_search(system).into_iter().filter(is_reached).count() > 1;
     let system = (0..).map(generate::system).find(has_several).unwrap();
-    let last = by_us(&system).iter().rposition(|is_reached| *is_reached).unwrap();
-    let failures = failures_in_spin(&system, last + 1);
+    let last = by_reduced_search(&system).iter().rposition(is_reached).unwrap();
+    let (failures, _) = failures_in_spin(&system, last + 1, 60);
     let name = &export::targets(&system)[last].name;
     assert_eq!(failures.len(), 1);
     assert!(failures[0].ends_with(name.as_str().trim_start_matches("no_")), "{failures:?}");
@@ -216,5 +219,5 @@ fn promela_computes_every_operator_as_the_interpreter_does() {
         );
     }
     system.priorities = Priorities::new(system.interactions.len(), Vec::new()).unwrap();
-    assert_eq!(failures_in_spin(&system, 0), [""; 0]);
+    assert_eq!(failures_in_spin(&system, 0, 60), (Vec::new(), true));
 }

@@ -97,6 +97,7 @@ pub fn drive(
         Err(Stop::Ended(ending)) => ending,
         Err(Stop::Failed(error)) => return Err(error),
     };
+    driver.observer.end(&driver.state);
     let Progress { scans, steps, time } = driver.counters.progress;
     Ok(Outcome {
         scans,

@@ -35,6 +35,9 @@ pub trait Observer {
     fn progress(&mut self, _progress: Progress) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
+
+    /// Is shown the state in which the run has ended, which need not be an observation.
+    fn end(&mut self, _state: &[Word]) {}
 }
 
 /// Looks at nothing.

@@ -4,6 +4,8 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
+use super::Origins;
+
 /// A node or its negation: twice the node's number, plus 1 if negated. Node 0 is false.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Lit(u32);
@@ -52,6 +54,8 @@ pub struct Aig {
     /// `None` for the constant and for variables.
     gates: Vec<Option<[Lit; 2]>>,
     known: FxHashMap<[Lit; 2], Lit>,
+    /// Kept up to date by [`Number`](super::Number), if it is there.
+    pub origins: Option<Box<Origins>>,
 }
 
 /// What each node of one graph has become in another.
@@ -59,7 +63,7 @@ pub struct Image(Vec<Option<Lit>>);
 
 impl Default for Aig {
     fn default() -> Self {
-        Aig { gates: vec![None], known: FxHashMap::default() }
+        Aig { gates: vec![None], known: FxHashMap::default(), origins: None }
     }
 }
 

@@ -3,11 +3,11 @@
 //! The range keeps words as narrow as their values, and folds tests that cannot fail. The divisor
 //! lets a time count ticks and not nanoseconds.
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 use plcbip_components::{Scalar, Word};
 
-use super::{Aig, Lit, bits};
+use super::{Aig, Digits, Lit, Origin, Relation, bits};
 
 /// The values `scale × low`, `scale × (low + 1)` and so on, up to `scale × high`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub struct Values {
 /// `bits` count in units of the scale, in two's complement if a value can be negative.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Number {
-    pub bits: Rc<[Lit]>,
+    pub bits: Arc<[Lit]>,
     pub values: Values,
 }
 
@@ -77,6 +77,18 @@ impl Values {
     pub fn width(self) -> usize {
         let magnitude = |value: i128| 128 - (value ^ (value >> 127)).leading_zeros() as usize;
         magnitude(self.low).max(magnitude(self.high)) + usize::from(self.low < 0)
+    }
+
+    /// Whether they are best told apart one by one.
+    pub fn are_few(self) -> bool {
+        self.width() <= if self.are_timed { 1 } else { 2 }
+    }
+
+    /// Whether they measure something, so that their order says more than their bits.
+    pub fn are_quantities(self) -> bool {
+        self.only().is_none()
+            && !self.are_few()
+            && (self.are_timed || self.scale > 1 || self.width() > 8)
     }
 
     pub fn fit(self, scalar: Scalar) -> bool {
@@ -171,6 +183,7 @@ impl Number {
             &self.pattern(aig, scalar),
             Values { are_timed: self.values.are_timed, ..Values::of_type(scalar) },
         )
+        .made_by(aig, || Origin::Wrapped(self.clone(), scalar))
     }
 
     /// The same number, which the caller knows to lie between these bounds wherever it matters.
@@ -180,6 +193,33 @@ impl Number {
             (low.max(-(-least).div_euclid(scale)), high.min(greatest.div_euclid(scale)));
         let values = Values { low, high: high.max(low), ..self.values };
         Number::new(&bits::resized(&self.bits, values.width(), self.is_negative()), values)
+    }
+
+    /// As `known_within`, where the bounds hold even in code that does not run.
+    pub fn always_within(&self, aig: &mut Aig, least: i128, greatest: i128) -> Number {
+        self.known_within(least, greatest).made_by(aig, || Origin::Sum(vec![(self.clone(), 1)]))
+    }
+
+    /// For a number of which its range says all that there is to say.
+    pub fn forget_origin(&self, aig: &mut Aig) {
+        if let Some(origins) = &mut aig.origins {
+            origins.numbers.remove(&Digits::of(self));
+        }
+    }
+
+    fn made_by(self, aig: &mut Aig, origin: impl FnOnce() -> Origin) -> Number {
+        if let Some(origins) = aig.origins.as_mut().filter(|_| self.values.only().is_none()) {
+            origins.add_number(&self, origin);
+        }
+        self
+    }
+
+    /// Returns `holds`, which says that this number stands in `relation` to `other`.
+    fn compared(&self, aig: &mut Aig, relation: Relation, other: &Number, holds: Lit) -> Lit {
+        if let Some(origins) = &mut aig.origins {
+            origins.add_comparison(holds, relation, [self, other]);
+        }
+        holds
     }
 
     /// Both numbers in the unit of `values`, and as wide as those need.
@@ -195,8 +235,9 @@ impl Number {
             return otherwise.clone();
         }
         let values = then.values.union(otherwise.values);
-        let [then, otherwise] = then.pair(aig, otherwise, values);
-        Number::new(&aig.select_bits(condition, &then, &otherwise), values)
+        let [a, b] = then.pair(aig, otherwise, values);
+        Number::new(&aig.select_bits(condition, &a, &b), values)
+            .made_by(aig, || Origin::Select(condition, [then.clone(), otherwise.clone()]))
     }
 
     /// The sum, or the difference.
@@ -211,7 +252,10 @@ impl Number {
         };
         let values = Values { low, high, ..common };
         let [a, b] = self.pair(aig, other, values);
-        Number::new(&if subtracts { aig.subtract(&a, &b) } else { aig.add(&a, &b) }, values)
+        let (bits, sign) =
+            if subtracts { (aig.subtract(&a, &b), -1) } else { (aig.add(&a, &b), 1) };
+        Number::new(&bits, values)
+            .made_by(aig, || Origin::Sum(vec![(self.clone(), 1), (other.clone(), sign)]))
     }
 
     pub fn negated(&self, aig: &mut Aig) -> Number {
@@ -255,7 +299,13 @@ impl Number {
         let values = Values { are_timed, ..Values::between(least, greatest) }
             .in_units_of(unit(self) * unit(other));
         let [a, b] = [self, other].map(|each| each.in_units_of(aig, unit(each), values.width()));
-        Number::new(&aig.multiply(&a, &b), values)
+        let product = Number::new(&aig.multiply(&a, &b), values);
+        match [(self, other.values.only()), (other, self.values.only())] {
+            [(each, Some(factor)), _] | [_, (each, Some(factor))] => {
+                product.made_by(aig, || Origin::Sum(vec![(each.clone(), factor)]))
+            }
+            _ => product,
+        }
     }
 
     /// The truncated quotient, and the remainder with the dividend's sign. Both are 0 for a divisor of 0.
@@ -309,7 +359,8 @@ impl Number {
         };
         let values = left.values.union(right.values);
         let [a, b] = left.pair(aig, right, values);
-        if values.low < 0 { aig.is_less(&a, &b) } else { aig.is_below(&a, &b) }
+        let holds = if values.low < 0 { aig.is_less(&a, &b) } else { aig.is_below(&a, &b) };
+        self.compared(aig, Relation::Less, other, holds)
     }
 
     pub fn is_equal(&self, aig: &mut Aig, other: &Number) -> Lit {
@@ -320,7 +371,8 @@ impl Number {
         }
         let values = self.values.union(other.values);
         let [a, b] = self.pair(aig, other, values);
-        aig.is_equal(&a, &b)
+        let holds = aig.is_equal(&a, &b);
+        self.compared(aig, Relation::Equal, other, holds)
     }
 
     /// Applies `gate` bit by bit. It gives 0 for two zeros.

@@ -69,6 +69,11 @@ impl Gates {
                     })
                     .map(|side| side.values.greatest()),
             );
+            for (time, preset) in [(left.values, right.values), (right.values, left.values)] {
+                if time.are_timed && !preset.are_timed {
+                    self.thresholds.extend([preset.least(), preset.greatest()]);
+                }
+            }
             self.timed_comparisons
                 .extend((left.values.are_timed || right.values.are_timed).then_some(is_less));
         }
@@ -181,8 +186,11 @@ impl Gates {
             _ => (i128::max, self.is_less(left, right)),
         };
         let (a, b) = (left.values, right.values);
-        Number::select(&mut self.aig, takes_right, right, left)
-            .known_within(pick(a.least(), b.least()), pick(a.greatest(), b.greatest()))
+        Number::select(&mut self.aig, takes_right, right, left).always_within(
+            &mut self.aig,
+            pick(a.least(), b.least()),
+            pick(a.greatest(), b.greatest()),
+        )
     }
 
     pub fn binary(

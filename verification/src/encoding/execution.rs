@@ -153,10 +153,14 @@ impl<'a> Execution<'a> {
         let is_inside = self.gates.aig.all(sides);
         let value = Number::select(&mut self.gates.aig, is_inside, &free, &low);
         if scalar.is_float() {
-            value
-        } else {
-            value.known_within(values.low, values.high.max(low.values.greatest()))
+            return value;
         }
+        let aig = &mut self.gates.aig;
+        let value = value.always_within(aig, values.low, values.high.max(low.values.greatest()));
+        if low.values.only().and(high.values.only()).is_some() {
+            value.forget_origin(aig);
+        }
+        value
     }
 
     fn operate(&mut self, operation: &Operation) {

@@ -5,11 +5,12 @@
 //! the schedulers of a PLC into constants, and makes a round one whole scan.
 
 mod guards;
+mod order;
 
 use plcbip_components::{Action, AtomId, ChoiceId, Operation, Time, Transition};
 use plcbip_connectors::{
-    Connector, InteractionId, Meaning, Monitor, Observation, Part, Participation, PortRef, Role,
-    System, Timing,
+    Connector, InteractionId, Meaning, Monitor, Observation, Part, Participation, PortRef,
+    PortTransitions, Role, System, Timing,
 };
 use rustc_hash::FxHashMap;
 
@@ -38,8 +39,9 @@ pub struct Round<'a> {
     /// The condition that each goal is reached in this round.
     pub goals: FxHashMap<Goal, Lit>,
     pub firings: Vec<Firing>,
-    /// The transitions on each port that some interaction names, with their numbers at their locations.
-    on_port: FxHashMap<PortRef, Vec<(&'a Transition, u32)>>,
+    transitions: PortTransitions<'a>,
+    /// The ports whose guards can raise a fault.
+    fallible: Vec<PortRef>,
     /// Whether monitors without a state look only at the start of a round.
     defers_monitors: bool,
 }
@@ -72,22 +74,7 @@ pub fn streak_limit(system: &System) -> i128 {
 impl<'a> Round<'a> {
     pub fn run(execution: Execution<'a>) -> Round<'a> {
         let system = execution.system;
-        let mut on_port = FxHashMap::<_, Vec<_>>::default();
-        system.interactions.iter().for_each(|each| {
-            each.connector.for_each_port(&mut |port| _ = on_port.entry(port).or_default())
-        });
-        for (atom, automaton) in system.atoms.iter_enumerated() {
-            let mut counts = FxHashMap::default();
-            for transition in &automaton.transitions {
-                let count = counts
-                    .entry((transition.from, transition.port))
-                    .and_modify(|count| *count += 1)
-                    .or_insert(0);
-                on_port
-                    .entry(PortRef { atom, port: transition.port })
-                    .and_modify(|list| list.push((transition, *count)));
-            }
-        }
+        let transitions = PortTransitions::new(system);
         let is_forced =
             system.timing != Timing::Untimed && system.interactions.len() <= SURVEY_LIMIT;
         let mut round = Round {
@@ -95,7 +82,8 @@ impl<'a> Round<'a> {
             system,
             goals: FxHashMap::default(),
             firings: Vec::new(),
-            on_port,
+            fallible: transitions.fallible(),
+            transitions,
             defers_monitors: !is_forced,
         };
         if is_forced {
@@ -123,20 +111,7 @@ impl<'a> Round<'a> {
     }
 
     fn forced(&mut self) {
-        let rank = |role| {
-            [
-                Role::Environment,
-                Role::Interrupt,
-                Role::StartCycle,
-                Role::Software,
-                Role::FinishCycle,
-                Role::Tick,
-            ]
-            .iter()
-            .position(|known| *known == role)
-        };
-        let mut order: Vec<_> = self.system.interactions.indices().collect();
-        order.sort_by_key(|id| rank(self.system.interactions[*id].role));
+        let order = order::of(self.system);
         let ticks =
             period(self.system.timing).0 / self.system.timing.tick().map_or(1, |tick| tick.0);
         let mut forced = 0;

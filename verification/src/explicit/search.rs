@@ -97,6 +97,11 @@ impl<'p> Search<'p> {
         self.level.is_empty()
     }
 
+    /// Whether one of the edges that it keeps lets time pass.
+    pub fn has_ticked(&self) -> bool {
+        self.ticks > 0 && self.edges.iter().flatten().any(|edge| edge.label.is_tick)
+    }
+
     /// All that were fired so far.
     pub fn steps(&self) -> u64 {
         self.expanders.iter().map(|expander| expander.steps).sum()

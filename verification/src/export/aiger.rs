@@ -26,6 +26,7 @@ pub fn aiger(system: &System) -> Result<Export, Refusal> {
     let options = encoding::Options {
         unrolling: UNROLLING,
         ceiling: &|slot| ceilings[slot],
+        keeps_origins: false,
         must_stop: &|gates| gates > GATE_LIMIT,
     };
     let encoding = encoding::encode(system, &options).ok_or_else(|| Refusal {

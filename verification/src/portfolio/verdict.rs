@@ -35,7 +35,7 @@ pub struct Question {
     forbidden: Vec<Goal>,
     /// Not reaching this violates it.
     required: Option<Goal>,
-    premise: Option<Goal>,
+    pub premise: Option<Goal>,
 }
 
 /// What the alarms mean that the system can raise.

@@ -37,6 +37,14 @@ pub struct Bound {
     pub least: i128,
 }
 
+/// What a fact says, in terms that outlast one search.
+#[derive(Clone, Copy, Debug)]
+pub enum Statement {
+    /// The latch at this position has this value.
+    Latch(usize, bool),
+    Bound(Bound),
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Fact {
     pub now: Lit,
@@ -66,7 +74,7 @@ impl Bound {
 
 impl Facts {
     pub fn new(circuit: Circuit, vocabulary: Vocabulary) -> Facts {
-        let of_latch = |latch: &Latch| {
+        let both = |latch: &Latch| {
             [false, true].map(|value| Fact {
                 now: latch.now.negated_if(!value),
                 next: latch.next.negated_if(!value),
@@ -94,7 +102,7 @@ impl Facts {
         });
         let plain = (0..is_plain.len()).filter(|latch| is_plain[*latch]).collect();
         Facts {
-            all: circuit.latches.iter().flat_map(of_latch).collect(),
+            all: circuit.latches.iter().flat_map(both).collect(),
             bounds: FxHashMap::default(),
             numeric,
             paired,
@@ -105,11 +113,7 @@ impl Facts {
 
     /// The facts that describe one state: the values of the plain latches, and then tight bounds.
     pub fn describe(&mut self, state: &[bool]) -> (Vec<FactId>, Vec<FactId>) {
-        let values = self
-            .plain
-            .iter()
-            .map(|latch| FactId::new(2 * latch + usize::from(state[*latch])))
-            .collect();
+        let values = self.plain.iter().map(|latch| of_latch(*latch, state[*latch])).collect();
         let timed = &self.paired;
         let pairs = timed
             .iter()
@@ -144,6 +148,18 @@ impl Facts {
                 * register.values.scale
         };
         plus.map_or(0, value) - minus.map_or(0, value)
+    }
+
+    pub fn statement(&self, fact: FactId) -> Statement {
+        let latch = Statement::Latch(fact.index() / 2, fact.index() % 2 == 1);
+        self.all[fact].bound.map_or(latch, Statement::Bound)
+    }
+
+    pub fn of_statement(&mut self, statement: Statement) -> FactId {
+        match statement {
+            Statement::Latch(latch, value) => of_latch(latch, value),
+            Statement::Bound(bound) => self.of_bound(bound),
+        }
     }
 
     pub fn of_bound(&mut self, bound: Bound) -> FactId {
@@ -244,6 +260,10 @@ impl Vocabulary {
             }
         }
     }
+}
+
+fn of_latch(latch: usize, value: bool) -> FactId {
+    FactId::new(2 * latch + usize::from(value))
 }
 
 fn numeric_registers(circuit: &Circuit) -> Vec<usize> {

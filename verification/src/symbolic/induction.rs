@@ -2,19 +2,19 @@
 
 use super::Outcome;
 use super::solver::{Patience, Solver, Stopped};
-use crate::circuit::{Aig, Circuit, Image, Lit};
+use crate::circuit::{Aig, Circuit, Image, Lit, Stimulus};
 
 /// A circuit's steps, one after the other in one graph.
-struct Unrolling<'a> {
-    aig: Aig,
-    solver: Solver<'a>,
+pub struct Unrolling<'a> {
+    pub aig: Aig,
+    pub solver: Solver<'a>,
     state: Vec<Lit>,
     /// For each step, the inputs that it reads and what they are in it.
     inputs: Vec<Vec<(Lit, Lit)>>,
 }
 
 impl<'a> Unrolling<'a> {
-    fn new(circuit: &Circuit, starts_anywhere: bool, must_stop: Patience<'a>) -> Self {
+    pub fn new(circuit: &Circuit, starts_anywhere: bool, must_stop: Patience<'a>) -> Self {
         let mut aig = Aig::default();
         let state = circuit
             .latches
@@ -26,13 +26,14 @@ impl<'a> Unrolling<'a> {
         Unrolling { aig, solver: Solver::new(must_stop), state, inputs: Vec::new() }
     }
 
-    /// Adds a step, and returns its output if that can be bad.
-    fn extend(&mut self, circuit: &Circuit, inputs: &[Lit]) -> Result<Option<Lit>, Stopped> {
+    /// Returns what `outputs` are in the new step.
+    pub fn add_step(&mut self, circuit: &Circuit, inputs: &[Lit], outputs: &[Lit]) -> Vec<Lit> {
         let mut image = Image::new(
             &circuit.aig,
             circuit.latches.iter().map(|latch| latch.now).zip(self.state.iter().copied()),
         );
-        let bad = self.aig.copy(&circuit.aig, circuit.bad, &mut image);
+        let outputs =
+            outputs.iter().map(|lit| self.aig.copy(&circuit.aig, *lit, &mut image)).collect();
         self.state = circuit
             .latches
             .iter()
@@ -40,6 +41,21 @@ impl<'a> Unrolling<'a> {
             .collect();
         self.inputs
             .push(inputs.iter().filter_map(|input| Some((*input, image.of(*input)?))).collect());
+        outputs
+    }
+
+    /// The inputs in the solver's model.
+    pub fn stimulus(&self) -> Stimulus {
+        let raised = |inputs: &Vec<(Lit, Lit)>| {
+            let raised = inputs.iter().filter(|(_, image)| self.solver.value(*image));
+            raised.map(|(input, _)| *input).collect()
+        };
+        self.inputs.iter().map(raised).collect()
+    }
+
+    /// Adds a step, and returns its output if that can be bad.
+    fn extend(&mut self, circuit: &Circuit, inputs: &[Lit]) -> Result<Option<Lit>, Stopped> {
+        let bad = self.add_step(circuit, inputs, &[circuit.bad])[0];
         Ok(self.solver.solve(&self.aig, [bad])?.then_some(bad).or_else(|| {
             self.solver.add_clause(&self.aig, [!bad]);
             None
@@ -67,14 +83,7 @@ pub fn decide(
             }
         }
         if base.extend(circuit, &inputs)?.is_some() {
-            let raised = |inputs: &Vec<(Lit, Lit)>| {
-                inputs
-                    .iter()
-                    .filter(|(_, image)| base.solver.value(*image))
-                    .map(|(input, _)| *input)
-                    .collect()
-            };
-            return Ok(Outcome::Reached(base.inputs.iter().map(raised).collect()));
+            return Ok(Outcome::Reached(base.stimulus()));
         }
         *depth = (*depth).max(steps + 1);
     }

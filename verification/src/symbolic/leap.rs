@@ -3,7 +3,8 @@
 //! A step is idle if it changes nothing but times. If the same inputs are still idle some periods
 //! later, and no comparison of a time has changed by then, the circuit may go straight there. A
 //! leap is never forced, so every behaviour remains, and proofs stay sound. A time that is used in
-//! other ways can make a leap impossible in the system; the replay of its trail then fails.
+//! other ways can make a leap impossible in the system; the replay of its trail then fails. Where
+//! steps differ in length, only the longest is repeated.
 
 use plcbip_components::Time;
 
@@ -20,13 +21,18 @@ pub struct Leap {
 
 /// Whether some time runs long enough for a leap to pay.
 pub fn is_possible(circuit: &Circuit, period: Time) -> bool {
-    let is_long = |values: Values| values.greatest() > 8 * i128::from(period.0);
-    circuit.registers.iter().any(|register| register.values.are_timed && is_long(register.values))
+    let runs_long = |values: Values| values.greatest() > 8 * i128::from(period.0);
+    circuit.registers.iter().any(|register| register.values.are_timed && runs_long(register.values))
 }
 
 /// Whether some time is compared with a constant that lies many periods away.
 pub fn is_needed(circuit: &Circuit, period: Time) -> bool {
-    longest_preset(circuit).is_some_and(|preset| preset > 200 * i128::from(period.0))
+    longest_preset(circuit).is_some_and(|preset| is_long(preset, period))
+}
+
+/// Whether a preset lies beyond the reach of a search that takes each step.
+pub fn is_long(preset: i128, period: Time) -> bool {
+    preset > 200 * i128::from(period.0)
 }
 
 fn longest_preset(circuit: &Circuit) -> Option<i128> {

@@ -9,7 +9,8 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Outcome;
-use super::fact::{Bound, Fact, FactId, Facts, Vocabulary};
+use super::abstraction::Theory;
+use super::fact::{Bound, Fact, FactId, Facts, Statement, Vocabulary};
 use super::solver::{Patience, Solver, Stopped};
 use crate::circuit::{Circuit, Lit};
 
@@ -44,48 +45,90 @@ struct Search<'a> {
     lifter: Solver<'a>,
     queries: usize,
     facts_at_renewal: usize,
+    theory: Option<&'a Theory>,
     must_stop: Patience<'a>,
 }
 
-pub fn decide(
-    circuit: &Circuit,
-    vocabulary: Vocabulary,
-    must_stop: Patience,
-) -> Result<Outcome, Stopped> {
-    let facts = Facts::new(circuit.clone(), vocabulary);
-    let (solver, lifter) = (Solver::new(must_stop), Solver::new(must_stop));
-    let mut search = Search {
-        facts,
-        inputs: circuit.inputs(),
-        frames: Vec::new(),
-        solver,
-        lifter,
-        queries: 0,
-        facts_at_renewal: 0,
-        must_stop,
-    };
-    search.add_frame();
-    search.renew();
-    loop {
-        let last = search.frames.len() - 1;
-        while search.solve(last, &[circuit.bad])? {
-            let bad = search.obligation(&[!circuit.bad], None)?;
-            if let Some(stimulus) = search.block(bad, last)? {
-                return Ok(Outcome::Reached(stimulus));
-            }
-        }
-        search.add_frame();
-        if let Some(level) = search.propagate()? {
-            return Ok(if search.is_invariant(level)? {
-                Outcome::Safe
-            } else {
-                Outcome::Inconclusive
-            });
-        }
+/// What a search has learnt: for each frame, the cubes that it is the last to exclude.
+///
+/// It stays true of a circuit that gains latches and loses behaviours. After a proof, the states in
+/// none of its cubes are the invariant.
+#[derive(Default)]
+pub struct Lemmas(Vec<Vec<Vec<Statement>>>);
+
+impl Lemmas {
+    pub fn cubes(&self) -> impl Iterator<Item = &[Statement]> {
+        self.0.iter().flatten().map(Vec::as_slice)
     }
 }
 
-impl Search<'_> {
+/// Goes on from `lemmas`, and leaves them for the next call.
+pub fn decide(
+    circuit: &Circuit,
+    vocabulary: Vocabulary,
+    theory: Option<&Theory>,
+    lemmas: &mut Lemmas,
+    must_stop: Patience,
+) -> Result<Outcome, Stopped> {
+    let mut search = Search {
+        facts: Facts::new(circuit.clone(), vocabulary),
+        inputs: circuit.inputs(),
+        frames: Vec::new(),
+        solver: Solver::new(must_stop),
+        lifter: Solver::new(must_stop),
+        queries: 0,
+        facts_at_renewal: 0,
+        theory,
+        must_stop,
+    };
+    search.restore(lemmas);
+    let outcome = search.run();
+    *lemmas = search.lemmas();
+    outcome
+}
+
+impl<'a> Search<'a> {
+    fn restore(&mut self, lemmas: &Lemmas) {
+        for level in 0..lemmas.0.len().max(1) {
+            self.add_frame();
+            for cube in lemmas.0.get(level).into_iter().flatten() {
+                let cube = cube.iter().map(|each| self.facts.of_statement(*each)).collect();
+                self.frames[level].cubes.push(cube);
+            }
+        }
+        self.renew();
+    }
+
+    fn lemmas(&self) -> Lemmas {
+        let stated = |cube: &Cube| cube.iter().map(|fact| self.facts.statement(*fact)).collect();
+        Lemmas(self.frames.iter().map(|frame| frame.cubes.iter().map(stated).collect()).collect())
+    }
+
+    fn run(&mut self) -> Result<Outcome, Stopped> {
+        let bad = self.facts.circuit.bad;
+        loop {
+            let last = self.frames.len() - 1;
+            while self.solve(last, &[bad])? {
+                let obligation = self.obligation(&[!bad], None)?;
+                if let Some(stimulus) = self.block(obligation, last)? {
+                    return Ok(Outcome::Reached(stimulus));
+                }
+            }
+            self.add_frame();
+            if let Some(level) = self.propagate()? {
+                if !self.is_invariant(level)? {
+                    return Ok(Outcome::Inconclusive);
+                }
+                self.frames.drain(..level);
+                return Ok(Outcome::Safe);
+            }
+        }
+    }
+
+    fn fresh_solver(&self) -> Solver<'a> {
+        Solver::modulo(&self.facts.circuit.aig, self.theory, self.must_stop)
+    }
+
     fn add_frame(&mut self) {
         self.frames.push(Frame { switch: self.facts.circuit.aig.variable(), cubes: Vec::new() });
     }
@@ -104,7 +147,7 @@ impl Search<'_> {
 
     fn renew(&mut self) {
         (self.solver, self.lifter, self.queries) =
-            (Solver::new(self.must_stop), Solver::new(self.must_stop), 0);
+            (self.fresh_solver(), Solver::new(self.must_stop), 0);
         self.facts_at_renewal = self.facts.all.len();
         let circuit = &self.facts.circuit;
         for latch in &circuit.latches {
@@ -180,7 +223,9 @@ impl Search<'_> {
             .lifter
             .solve(aig, [switch].into_iter().chain(inputs.iter().copied()).chain(given))?
         {
-            values.retain(|fact| self.lifter.is_needed(all[*fact].now));
+            // A predicate also limits the inputs that are atoms, which the lifter does not know.
+            let is_atom = |lit| self.theory.is_some_and(|theory| theory.meaning(lit).is_some());
+            values.retain(|fact| self.lifter.is_needed(all[*fact].now) || is_atom(all[*fact].now));
         }
         self.lifter.add_clause(aig, [!switch]);
         // The solver's cores lean toward what comes first, and generalising drops from the end.
@@ -249,7 +294,7 @@ impl Search<'_> {
 
     /// Whether frame `level` holds initially, is kept by every step, and allows no bad output.
     fn is_invariant(&self, level: usize) -> Result<bool, Stopped> {
-        let (circuit, mut checker) = (&self.facts.circuit, Solver::new(self.must_stop));
+        let (circuit, mut checker) = (&self.facts.circuit, self.fresh_solver());
         let cubes = || self.frames[level..].iter().flat_map(|frame| &frame.cubes);
         let start = circuit.step(&mut circuit.initial_state(), []);
         cubes().for_each(|cube| checker.add_clause(&circuit.aig, self.outside(cube)));

@@ -6,9 +6,11 @@ use plcbip_connectors::System;
 use rustc_hash::FxHashMap;
 
 use super::leap::{self, Leap};
+use super::model::Model;
 use super::pdr::bisect;
-use super::solver::{Patience, Solver};
-use super::structure::{Linear, Net, Place};
+use super::solver::{Patience, Solver, Stopped};
+use super::structure::{Net, Place};
+use crate::Goal;
 use crate::circuit::{Circuit, Image, Lit, Number, Stimulus};
 use crate::encoding::Encoding;
 use crate::trail::{Leg, Trail};
@@ -32,6 +34,46 @@ impl Problem {
         Problem { circuit, image, leap: None, is_in_loop: Lit::FALSE }
     }
 
+    /// The output says that `goal` is reached, or that a loop was not unrolled far enough.
+    pub fn of_goal(encoding: &Encoding, goal: Goal) -> Problem {
+        let (mut problem, outputs) = Problem::with_outputs(encoding, &[goal]);
+        problem.circuit.bad = problem.circuit.aig.and(problem.circuit.bad, outputs[0]);
+        problem
+    }
+
+    /// As `of_goal`, with nothing assumed but the ranges of the registers.
+    pub fn within_ranges(encoding: &Encoding, goal: Goal) -> Problem {
+        let mut problem = Problem::of_goal(encoding, goal);
+        let facts = range_facts(&mut problem.circuit);
+        restrict(&mut problem.circuit, facts);
+        problem
+    }
+
+    /// With such an output for each goal, in place of the circuit's own. It is strengthened already.
+    pub fn of_goals(model: &Model, goals: &[Goal]) -> (Problem, Vec<Lit>) {
+        let (mut problem, mut outputs) = Problem::with_outputs(&model.exact, goals);
+        problem.strengthen(model, &model.exact, None);
+        let counts = std::mem::take(&mut problem.circuit.bad);
+        outputs.iter_mut().for_each(|output| *output = problem.circuit.aig.and(*output, counts));
+        (problem, outputs)
+    }
+
+    /// The circuit's own output says that a step counts.
+    fn with_outputs(encoding: &Encoding, goals: &[Goal]) -> (Problem, Vec<Lit>) {
+        let reached: Vec<_> = goals.iter().map(|goal| encoding.reaches(*goal)).collect();
+        let shared = [encoding.is_beyond, encoding.goes_on];
+        let mut problem = Problem::new(&encoding.circuit, &[&reached[..], &shared].concat());
+        let [is_beyond, goes_on] = shared.map(|lit| problem.image_of(lit));
+        let output = |is_reached| {
+            let is_reached = problem.image_of(is_reached);
+            problem.circuit.aig.or(is_reached, is_beyond)
+        };
+        let outputs = reached.into_iter().map(output).collect();
+        problem.circuit.bad = Lit::TRUE;
+        problem.circuit.constrain(Lit::TRUE, goes_on);
+        (problem, outputs)
+    }
+
     pub fn image_of(&self, lit: Lit) -> Lit {
         self.image.of(lit).unwrap_or(Lit::FALSE)
     }
@@ -44,23 +86,17 @@ impl Problem {
 
     /// Leaves out what is older than the horizon, and states that the ranges of the registers and
     /// the structure of the system rule out.
+    ///
+    /// Traps are looked for if there is patience for it. Returns whether that was enough.
     pub fn strengthen(
         &mut self,
-        system: &System,
+        model: &Model,
         encoding: &Encoding,
-        net: &Net,
-        linear: &[Linear],
-        must_stop: Patience,
-    ) {
-        let locations = self.locations(system, encoding);
+        traps: Option<Patience>,
+    ) -> bool {
+        let (locations, linear) = (self.locations(model.board.system, encoding), &model.linear);
         let circuit = &mut self.circuit;
-        let mut facts = Vec::new();
-        for register in circuit.registers.clone() {
-            let (value, values) =
-                (register.number(circuit, |latch| latch.now).with_all_patterns(), register.values);
-            facts.push(!value.is_less(&mut circuit.aig, &Number::constant(values.least())));
-            facts.push(!Number::constant(values.greatest()).is_less(&mut circuit.aig, &value));
-        }
+        let mut facts = range_facts(circuit);
         for invariant in linear
             .iter()
             .filter(|invariant| invariant.keys().all(|place| locations.contains_key(place)))
@@ -77,33 +113,12 @@ impl Problem {
             let sum = balanced(invariant.iter().map(term).collect(), |a, b| a.add(aig, &b, false));
             facts.extend(sum.map(|sum| !sum.is_nonzero(aig)));
         }
-        let mut solver = Solver::new(must_stop);
-        facts.iter().for_each(|fact| solver.add_clause(&circuit.aig, [*fact]));
-        for _ in 0..TRAP_LIMIT {
-            if locations.is_empty() || solver.solve(&circuit.aig, [circuit.bad]) != Ok(true) {
-                break;
-            }
-            let state: Vec<_> =
-                circuit.latches.iter().map(|latch| solver.value(latch.now)).collect();
-            let nodes = circuit.step(&mut state.clone(), []);
-            let Some(trap) = net.trap(
-                locations
-                    .iter()
-                    .filter(|(_, is_there)| !is_there.value(&nodes))
-                    .map(|(place, _)| *place)
-                    .collect(),
-            ) else {
-                break;
-            };
-            let is_occupied = circuit.aig.any(trap.iter().map(|place| locations[place]));
-            solver.add_clause(&circuit.aig, [is_occupied]);
-            facts.push(is_occupied);
-        }
-        let (holds, overflows) = (
-            circuit.aig.all(facts),
-            circuit.aig.any(circuit.registers.iter().map(|register| register.overflows)),
-        );
-        circuit.constrain(holds, !overflows);
+        let traps = traps.filter(|_| !locations.is_empty());
+        let is_whole = traps.is_none_or(|must_stop| {
+            add_traps(circuit, &mut facts, &model.net, &locations, must_stop).is_ok()
+        });
+        restrict(circuit, facts);
+        is_whole
     }
 
     /// The condition that an atom is at a location, for each atom whose location is in the cone.
@@ -204,4 +219,54 @@ impl Problem {
         }
         (trail, is_beyond)
     }
+}
+
+fn range_facts(circuit: &mut Circuit) -> Vec<Lit> {
+    let mut facts = Vec::new();
+    for register in circuit.registers.clone() {
+        let value = register.number(circuit, |latch| latch.now).with_all_patterns();
+        let (aig, values) = (&mut circuit.aig, register.values);
+        facts.push(!value.is_less(aig, &Number::constant(values.least())));
+        facts.push(!Number::constant(values.greatest()).is_less(aig, &value));
+    }
+    facts
+}
+
+/// Lets only the steps count in which `facts` hold, up to the horizon.
+fn restrict(circuit: &mut Circuit, facts: Vec<Lit>) {
+    let holds = circuit.aig.all(facts);
+    let overflows = circuit.aig.any(circuit.registers.iter().map(|register| register.overflows));
+    circuit.constrain(holds, !overflows);
+}
+
+/// Adds to `facts` traps that exclude states with a bad output.
+fn add_traps(
+    circuit: &mut Circuit,
+    facts: &mut Vec<Lit>,
+    net: &Net,
+    locations: &FxHashMap<Place, Lit>,
+    must_stop: Patience,
+) -> Result<(), Stopped> {
+    let mut solver = Solver::new(must_stop);
+    facts.iter().for_each(|fact| solver.add_clause(&circuit.aig, [*fact]));
+    for _ in 0..TRAP_LIMIT {
+        if !solver.solve(&circuit.aig, [circuit.bad])? {
+            break;
+        }
+        let state: Vec<_> = circuit.latches.iter().map(|latch| solver.value(latch.now)).collect();
+        let nodes = circuit.step(&mut state.clone(), []);
+        let Some(trap) = net.trap(
+            locations
+                .iter()
+                .filter(|(_, is_there)| !is_there.value(&nodes))
+                .map(|(place, _)| *place)
+                .collect(),
+        ) else {
+            break;
+        };
+        let is_occupied = circuit.aig.any(trap.iter().map(|place| locations[place]));
+        solver.add_clause(&circuit.aig, [is_occupied]);
+        facts.push(is_occupied);
+    }
+    Ok(())
 }

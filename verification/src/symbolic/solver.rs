@@ -1,5 +1,6 @@
 //! CaDiCaL, over the literals of a graph. A gate's clauses are added when it is first needed.
 
+use super::abstraction::Theory;
 use crate::circuit::{Aig, Lit};
 
 /// Whether to give up.
@@ -15,6 +16,7 @@ pub struct Solver<'a> {
     /// The solver's variable for each node, or 0.
     variables: Vec<i32>,
     count: i32,
+    theory: Option<&'a Theory>,
 }
 
 struct Watch<'a>(Patience<'a>);
@@ -30,7 +32,19 @@ impl<'a> Solver<'a> {
         let mut inner = cadical::Solver::new();
         inner.set_callbacks(Some(Watch(must_stop)));
         inner.add_clause([-1]);
-        Solver { inner, must_stop, variables: vec![1], count: 1 }
+        Solver { inner, must_stop, variables: vec![1], count: 1, theory: None }
+    }
+
+    /// A solver whose models also satisfy the theory, as far as that can tell.
+    pub fn modulo(aig: &Aig, theory: Option<&'a Theory>, must_stop: Patience<'a>) -> Self {
+        let mut solver = Solver { theory, ..Solver::new(must_stop) };
+        if let Some(theory) = theory {
+            theory.atoms.iter().for_each(|(atom, _)| solver.load(aig, *atom));
+            for lemma in &*theory.lemmas.borrow() {
+                solver.add_clause(aig, lemma.iter().copied());
+            }
+        }
+        solver
     }
 
     fn known(&self, lit: Lit) -> Option<i32> {
@@ -65,6 +79,11 @@ impl<'a> Solver<'a> {
         self.known(root).unwrap_or(1)
     }
 
+    /// Gives `lit` a value in each model, though no clause mentions it.
+    pub fn load(&mut self, aig: &Aig, lit: Lit) {
+        self.encode(aig, lit);
+    }
+
     pub fn add_clause(&mut self, aig: &Aig, lits: impl IntoIterator<Item = Lit>) {
         let clause: Vec<_> = lits.into_iter().map(|lit| self.encode(aig, lit)).collect();
         self.inner.add_clause(clause);
@@ -76,12 +95,24 @@ impl<'a> Solver<'a> {
         aig: &Aig,
         assumptions: impl IntoIterator<Item = Lit>,
     ) -> Result<bool, Stopped> {
-        if (self.must_stop)() {
-            return Err(Stopped);
-        }
         let assumptions: Vec<_> =
             assumptions.into_iter().map(|lit| self.encode(aig, lit)).collect();
-        self.inner.solve_with(assumptions).ok_or(Stopped)
+        while !(self.must_stop)() {
+            if !self.inner.solve_with(assumptions.iter().copied()).ok_or(Stopped)? {
+                return Ok(false);
+            }
+            match self.theory.and_then(|theory| theory.refute(|atom| self.value(atom))) {
+                Some(lemma) => self.add_clause(aig, lemma),
+                None => return Ok(true),
+            }
+        }
+        Err(Stopped)
+    }
+
+    /// Makes the next call stop after this many conflicts.
+    pub fn limit_conflicts(&mut self, conflicts: i32) {
+        // It fails only for a limit of another name.
+        _ = self.inner.set_limit("conflicts", conflicts);
     }
 
     /// After a satisfiable call. What the solver has not seen is false.

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use plcbip_components::{Atom, AtomId, LocationId, Transition};
-use plcbip_connectors::{Connector, Part, Participation, PortRef, System};
+use plcbip_connectors::{Interaction, PortRef, PortTransitions, System};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Linear invariants with more places or greater weights than this cost more than they give.
@@ -17,63 +17,50 @@ pub type Linear = BTreeMap<Place, i64>;
 
 pub struct Net<'s> {
     system: &'s System,
-    on_port: FxHashMap<PortRef, Vec<&'s Transition>>,
+    transitions: PortTransitions<'s>,
     /// For each interaction, the ports that always take part, and those that may.
     interactions: Vec<[Vec<PortRef>; 2]>,
 }
 
 impl<'s> Net<'s> {
     pub fn new(system: &'s System) -> Self {
-        let mut on_port = FxHashMap::<_, Vec<_>>::default();
-        for (atom, automaton) in system.atoms.iter_enumerated() {
-            automaton.transitions.iter().for_each(|each| {
-                on_port.entry(PortRef { atom, port: each.port }).or_default().push(each)
+        let ports = |interaction: &Interaction| {
+            let mut ports: [Vec<_>; 2] = Default::default();
+            interaction.connector.for_each_port_with_certainty(&mut |port, is_certain| {
+                ports[usize::from(!is_certain)].push(port)
             });
-        }
-        let ports = |connector| {
-            let mut ports = Default::default();
-            sort_ports(connector, true, &mut ports);
             ports
         };
-        Net {
-            system,
-            on_port,
-            interactions: system.interactions.iter().map(|each| ports(&each.connector)).collect(),
-        }
-    }
-
-    fn transitions(&self, port: PortRef) -> &[&'s Transition] {
-        self.on_port.get(&port).map_or(&[], Vec::as_slice)
+        let interactions = system.interactions.iter().map(ports).collect();
+        Net { system, transitions: PortTransitions::new(system), interactions }
     }
 
     /// What a weighting must give 0 for, if no interaction is to change its sum.
     fn equations(&self) -> Vec<Vec<(Place, i64)>> {
-        let effect = |port: &PortRef, each: &Transition, sign: i64| {
+        let effect = |port: &PortRef, (each, _): (&Transition, u32), sign: i64| {
             [((port.atom, each.to), sign), ((port.atom, each.from), -sign)]
         };
         let mut equations = Vec::new();
-        for [certain, possible] in self
-            .interactions
-            .iter()
-            .filter(|[certain, _]| certain.iter().all(|port| !self.transitions(*port).is_empty()))
-        {
+        for [certain, possible] in self.interactions.iter().filter(|[certain, _]| {
+            certain.iter().all(|port| !self.transitions.on(*port).is_empty())
+        }) {
             equations.push(
                 certain
                     .iter()
-                    .flat_map(|port| effect(port, self.transitions(*port)[0], 1))
+                    .flat_map(|port| effect(port, self.transitions.on(*port)[0], 1))
                     .collect(),
             );
             for port in certain {
-                let all = self.transitions(*port);
+                let all = self.transitions.on(*port);
                 equations.extend(
                     all[1..]
                         .iter()
-                        .map(|other| [effect(port, all[0], 1), effect(port, other, -1)].concat()),
+                        .map(|other| [effect(port, all[0], 1), effect(port, *other, -1)].concat()),
                 );
             }
             for port in possible {
                 equations.extend(
-                    self.transitions(*port).iter().map(|each| effect(port, each, 1).to_vec()),
+                    self.transitions.on(*port).iter().map(|each| effect(port, *each, 1).to_vec()),
                 );
             }
         }
@@ -142,15 +129,16 @@ impl<'s> Net<'s> {
             let before = allowed.len();
             for [certain, possible] in &self.interactions {
                 let enters = |port: &PortRef| {
-                    self.transitions(*port)
+                    self.transitions
+                        .on(*port)
                         .iter()
-                        .all(|each| allowed.contains(&(port.atom, each.to)))
+                        .all(|(each, _)| allowed.contains(&(port.atom, each.to)))
                 };
                 if certain.iter().any(enters) {
                     continue;
                 }
                 for port in certain.iter().chain(possible) {
-                    for each in self.transitions(*port) {
+                    for (each, _) in self.transitions.on(*port) {
                         if !allowed.contains(&(port.atom, each.to)) {
                             allowed.remove(&(port.atom, each.from));
                         }
@@ -165,23 +153,6 @@ impl<'s> Net<'s> {
                     .any(|(_, location)| *location == Atom::INITIAL)
                     .then_some(places);
             }
-        }
-    }
-}
-
-fn sort_ports(connector: &Connector, takes_part: bool, ports: &mut [Vec<PortRef>; 2]) {
-    let triggers = connector
-        .members
-        .iter()
-        .filter(|member| member.participation == Participation::Trigger)
-        .count();
-    for member in &connector.members {
-        let is_certain = takes_part
-            && (member.participation == Participation::Required
-                || (member.participation == Participation::Trigger && triggers == 1));
-        match &member.part {
-            Part::Port(port) => ports[usize::from(!is_certain)].push(*port),
-            Part::Connector(inner) => sort_ports(inner, is_certain, ports),
         }
     }
 }

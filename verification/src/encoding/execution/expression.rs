@@ -100,7 +100,7 @@ impl Execution<'_> {
                 let is_inside = self.gates.is_within(&value, low, high);
                 (
                     Number::select(&mut self.gates.aig, is_inside, &value, &Number::constant(low))
-                        .known_within(low, high),
+                        .always_within(&mut self.gates.aig, low, high),
                     !is_inside,
                 )
             }

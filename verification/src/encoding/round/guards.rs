@@ -14,14 +14,7 @@ impl<'a> Round<'a> {
     /// Reads all guards, and returns for each interaction that it is enabled and not blocked.
     pub(super) fn survey(&mut self, ends_at_deadlock: bool) -> IndexVec<InteractionId, Lit> {
         let system = self.system;
-        let mut ports: Vec<_> = self
-            .on_port
-            .iter()
-            .filter(|(_, list)| list.iter().any(|(each, _)| each.guard.can_raise()))
-            .map(|(port, _)| *port)
-            .collect();
-        ports.sort_by_key(|port| (port.atom, port.port));
-        ports.into_iter().for_each(|port| drop(self.offers(port)));
+        self.fallible.clone().into_iter().for_each(|port| drop(self.offers(port)));
         let enabled: IndexVec<InteractionId, _> =
             system.interactions.iter().map(|each| self.is_enabled(&each.connector)).collect();
         let blocked = self.blocked(&enabled);
@@ -81,7 +74,7 @@ impl<'a> Round<'a> {
         let location =
             self.execution.state.get(self.system.atoms[port.atom].location.index()).clone();
         let mut offers = Vec::new();
-        for &(transition, number) in &self.on_port[&port] {
+        for &(transition, number) in self.transitions.on(port) {
             let is_there = location.is_equal(
                 &mut self.execution.gates.aig,
                 &Number::constant(transition.from.raw().into()),
