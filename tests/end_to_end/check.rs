@@ -87,6 +87,21 @@ fn long_timers_in_a_row_are_proved_and_refuted_to_the_scan() {
 }
 
 #[test]
+fn timers_are_proved_for_every_preset() {
+    let folder = program(
+        "VAR_INPUT on : BOOL; preset : TIME; END_VAR VAR first, second : TON; END_VAR",
+        "first(IN := on, PT := preset); second(IN := first.Q, PT := preset);",
+        "environment: {inputs: {preset: {once: 1ms..24h}}}
+properties:
+  exact: {always: 'first.Q = held(on, preset)'}
+  rounded_up: {always: 'held(on, 2 * preset + 20ms) ==> second.Q'}
+  not_rounded: {always: 'held(on, 2 * preset) ==> second.Q'}",
+    );
+    let expected = [("exact", "holds"), ("rounded_up", "holds"), ("not_rounded", "violated")];
+    assert_verdicts(&folder, &["symbolic"], &expected);
+}
+
+#[test]
 fn a_time_that_is_added_up_is_leapt_over_too() {
     let folder = program(
         "VAR_INPUT on : BOOL; END_VAR VAR total : TONR; END_VAR",
@@ -234,18 +249,119 @@ fn an_environment_that_never_lets_time_pass_is_a_deadlock() {
     let answer = check(&folder, &[]);
     assert_eq!(answer.verdict("no_deadlock"), "violated");
     assert!(answer.json["warnings"].to_string().contains("as far as it goes"));
+    let replayed = folder.run(&["--replay", "out/no_deadlock.replay.json"]);
+    assert_eq!((replayed.code, replayed.verdict("no_deadlock")), (1, "violated"));
     assert_eq!(check(&folder, &["--engine", "symbolic"]).verdict("no_deadlock"), "unknown");
 }
 
 #[test]
-fn what_time_does_not_allow_is_unknown_with_its_coverage() {
+fn a_time_lock_no_longer_replays_once_time_can_pass() {
+    let with = |guard: &str| {
+        format!(
+            "types: {{Spin: {{variables: {{n: SINT}}, ports: [tick], transitions: [{{port: tick}}, {{when: '{guard}', do: 'n := MIN(n + 1, 100)'}}]}}}}\ncomponents: {{spin: Spin}}"
+        )
+    };
+    let folder = Folder::scenario(&with("now >= 20ms").replace("100", "2"));
+    assert_verdicts(&folder, &["auto"], &[("no_deadlock", "violated")]);
+    folder.write("scenario.yaml", with("now >= 20ms AND n < 100"));
+    assert_eq!(folder.run(&["--replay", "out/no_deadlock.replay.json"]).code, 0);
+}
+
+#[test]
+fn a_deadline_after_a_deadlock_gets_a_warning_though_nobody_asks_for_deadlocks() {
+    let warnings = |last: &str| {
+        let folder = Folder::scenario(&format!(
+            "types: {{Stop: {{ports: [tick], transitions: [{{port: tick, when: now < {last}}}, {{port: tick, when: now > 30ms}}]}}}}
+components: {{stop: Stop}}
+checks: {{no_deadlock: false}}
+properties: {{late: {{whenever: now = 10ms, then: now = 50ms, within: 50ms}}}}"
+        ));
+        let answer = check(&folder, &[]);
+        assert_eq!(answer.verdict("late"), "holds");
+        answer.json["warnings"].to_string()
+    };
+    assert!(warnings("20ms").contains("as far as it goes"));
+    assert!(!warnings("40ms").contains("as far as it goes"));
+}
+
+#[test]
+fn a_step_counts_only_in_a_scan_that_meets_the_assumptions() {
     let folder = program(
+        "VAR_INPUT a, b : BOOL; END_VAR VAR p, q : BOOL; END_VAR",
+        "p := a; q := b;",
+        "environment: {assume: [NOT p]}
+properties:
+  assumed: {never: p, observe: steps}
+  free: {never: p OR q, observe: steps}
+  seen: {reachable: p, observe: steps}",
+    );
+    let expected = [("assumed", "holds"), ("free", "violated"), ("seen", "violated")];
+    assert_verdicts(&folder, BOTH, &expected);
+}
+
+#[test]
+fn a_step_counts_in_a_scan_that_never_comes_to_its_assumptions() {
+    let folder = program(
+        "VAR_INPUT a : BOOL; END_VAR VAR p : BOOL; n : INT; END_VAR",
+        "p := a; IF a THEN n := 1 / n; END_IF;",
+        "environment: {assume: [NOT p]}\nproperties: {calm: {never: a, observe: steps}}",
+    );
+    assert_verdicts(&folder, BOTH, &[("calm", "violated"), ("no_runtime_error", "violated")]);
+}
+
+/// No search gets to the end of `far`, and `near` fails in the third scan.
+fn endless_count() -> Folder {
+    program(
         "VAR n : LINT; END_VAR",
         "n := n + 1;",
-        "properties: {far: {never: n = 1000000000000}}",
-    );
-    let answer =
-        folder.answer(&["check", "scenario.yaml", "--timeout", "500ms", "--property", "far"]);
+        "properties: {near: {never: n = 3}, far: {never: n = 1000000000000}}",
+    )
+}
+
+#[test]
+fn what_memory_does_not_allow_is_unknown() {
+    let answer = check(&endless_count(), &["--engine", "explicit", "--memory", "1M"]);
+    assert_eq!((answer.verdict("near"), answer.verdict("far")), ("violated", "unknown"));
+    let reason = answer.property("far")["reason"].as_str().unwrap();
+    assert!(reason.contains("ran out of memory after") && reason.contains("--memory"), "{reason}");
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_gives_the_results_so_far() {
+    use std::process::{Command, Stdio};
+
+    let folder = endless_count();
+    let child = Command::new(env!("CARGO_BIN_EXE_plcbip"))
+        .args(["check", "scenario.yaml", "--property", "far", "--out", "out", "--format", "json"])
+        .current_dir(folder.path())
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    // The folder is made once the program listens for the signal.
+    let is_listening = |_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        folder.path().join("out").exists()
+    };
+    let has_started = (0..6000).any(is_listening);
+    let sent = Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status();
+    let output = child.wait_with_output().unwrap();
+    assert!(has_started && sent.unwrap().success());
+    let json: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+    assert_eq!((output.status.code(), &json["verdict"]), (Some(3), &"unknown".into()));
+    assert!(json["properties"][0]["reason"].as_str().unwrap().contains("interrupted"));
+}
+
+#[test]
+fn what_time_does_not_allow_is_unknown_with_its_coverage() {
+    let answer = endless_count().answer(&[
+        "check",
+        "scenario.yaml",
+        "--timeout",
+        "500ms",
+        "--property",
+        "far",
+    ]);
     assert_eq!((answer.code, answer.json["properties"].as_array().unwrap().len()), (3, 1));
     assert!(answer.property("far")["reason"].as_str().unwrap().contains("--timeout"));
 }
