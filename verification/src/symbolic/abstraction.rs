@@ -20,7 +20,7 @@ use super::fact::Vocabulary;
 use super::invariant::{Condition, Names};
 use super::pdr::Lemmas;
 use super::solver::{Patience, Stopped};
-use super::{Outcome, leap, pdr};
+use super::{Outcome, pdr};
 use crate::Goal;
 use crate::circuit::{Circuit, Latch, Lit, Values};
 use crate::encoding::Encoding;
@@ -72,17 +72,16 @@ impl Abstraction {
         abstraction
     }
 
-    /// Whether a time is compared with another number, or with a constant many periods away.
-    pub fn has_long_timer(&self) -> bool {
-        self.theory.atoms.iter().any(|(_, sum)| {
-            sum.terms.iter().any(|(variable, factor)| {
-                let values = self.quantity(*variable).map(|each| each.values);
-                values.filter(|values| values.are_timed).is_some_and(|values| {
-                    let preset = (sum.constant / factor).saturating_mul(values.scale).abs();
-                    sum.terms.len() > 1 || leap::is_long(preset, self.period)
-                })
+    /// Whether a time is compared with another number, or with a constant beyond so many periods.
+    pub fn has_timer_beyond(&self, periods: i128) -> bool {
+        let is_timer = |sum: &Sum, (variable, factor): (Variable, i128)| {
+            self.quantity(variable).is_some_and(|Quantity { values, .. }| {
+                let preset = (sum.constant / factor).abs().saturating_mul(values.scale);
+                values.are_timed
+                    && (sum.terms.len() > 1 || preset > periods * i128::from(self.period.0))
             })
-        })
+        };
+        self.theory.atoms.iter().any(|(_, sum)| sum.terms.iter().any(|term| is_timer(sum, *term)))
     }
 
     /// The predicates stay if it is stopped, so the next call goes on from there.

@@ -13,8 +13,10 @@ use crate::{Engine, Goal};
 
 const FIRST_SLICE: Duration = Duration::from_millis(60);
 
-/// The abstraction gets this many slices where a timer is long, as little else will prove it.
+/// The abstraction gets this many slices where a timer runs for more than a few periods, as little
+/// else will prove it as soon.
 const FAVOUR: u32 = 8;
+const FEW_PERIODS: i128 = 4;
 
 pub struct Task {
     pub goal: Goal,
@@ -65,8 +67,9 @@ impl Task {
         }
         let mut abstraction =
             self.abstraction.take().unwrap_or_else(|| Abstraction::new(encoding, goal));
-        let has_long_timer = abstraction.has_long_timer();
-        match abstraction.decide(&self.patience(model, if has_long_timer { FAVOUR } else { 1 })) {
+        let [has_timer, has_long_timer] =
+            [FEW_PERIODS, leap::MANY_PERIODS].map(|periods| abstraction.has_timer_beyond(periods));
+        match abstraction.decide(&self.patience(model, if has_timer { FAVOUR } else { 1 })) {
             Ok(Finding::Safe) => model.board.rule_out(Engine::Symbolic, goal),
             // To find the way there would take longer than the proofs, and change nothing.
             Ok(Finding::LooksReachable) if has_long_timer => {

@@ -4,6 +4,9 @@ use super::Outcome;
 use super::solver::{Patience, Solver, Stopped};
 use crate::circuit::{Aig, Circuit, Image, Lit, Stimulus};
 
+/// Induction seldom succeeds at a greater depth, where it would slow the search down.
+const INDUCTION_LIMIT: usize = 16;
+
 /// A circuit's steps, one after the other in one graph.
 pub struct Unrolling<'a> {
     pub aig: Aig,
@@ -11,6 +14,8 @@ pub struct Unrolling<'a> {
     state: Vec<Lit>,
     /// For each step, the inputs that it reads and what they are in it.
     inputs: Vec<Vec<(Lit, Lit)>>,
+    /// The circuit's output in the last step that `extend` has added.
+    bad: Option<Lit>,
 }
 
 impl<'a> Unrolling<'a> {
@@ -23,7 +28,7 @@ impl<'a> Unrolling<'a> {
                 |latch| if starts_anywhere { aig.variable() } else { Lit::constant(latch.initial) },
             )
             .collect();
-        Unrolling { aig, solver: Solver::new(must_stop), state, inputs: Vec::new() }
+        Unrolling { aig, solver: Solver::new(must_stop), state, inputs: Vec::new(), bad: None }
     }
 
     /// Returns what `outputs` are in the new step.
@@ -53,17 +58,24 @@ impl<'a> Unrolling<'a> {
         self.inputs.iter().map(raised).collect()
     }
 
-    /// Adds a step, and returns its output if that can be bad.
-    fn extend(&mut self, circuit: &Circuit, inputs: &[Lit]) -> Result<Option<Lit>, Stopped> {
-        let bad = self.add_step(circuit, inputs, &[circuit.bad])[0];
-        Ok(self.solver.solve(&self.aig, [bad])?.then_some(bad).or_else(|| {
-            self.solver.add_clause(&self.aig, [!bad]);
-            None
-        }))
+    /// Adds a step, and says whether it can be bad, if that `is_asked`. Either way, the steps that
+    /// follow are those after a good one.
+    fn extend(
+        &mut self,
+        circuit: &Circuit,
+        inputs: &[Lit],
+        is_asked: bool,
+    ) -> Result<bool, Stopped> {
+        if let Some(earlier) = self.bad {
+            self.solver.add_clause(&self.aig, [!earlier]);
+        }
+        self.bad = self.add_step(circuit, inputs, &[circuit.bad]).pop();
+        Ok(is_asked && self.solver.solve(&self.aig, self.bad)?)
     }
 }
 
-/// `depth` is kept at the number of steps in which nothing is bad. `gate_limit` bounds the memory.
+/// `depth` is kept at the number of steps in which nothing is bad, and those are not searched again.
+/// `gate_limit` bounds the memory.
 pub fn decide(
     circuit: &Circuit,
     gate_limit: usize,
@@ -73,16 +85,13 @@ pub fn decide(
     let inputs = circuit.inputs();
     let [mut base, mut step] =
         [false, true].map(|starts_anywhere| Unrolling::new(circuit, starts_anywhere, must_stop));
-    while base.aig.nodes() + step.aig.nodes() < gate_limit {
+    while base.aig.nodes() + step.aig.nodes() < gate_limit && !must_stop() {
         let steps = base.inputs.len();
-        // Induction seldom succeeds at a great depth, where it would slow the search down.
-        if steps <= 16 {
-            match step.extend(circuit, &inputs)? {
-                Some(bad) => step.solver.add_clause(&step.aig, [!bad]),
-                None => return Ok(Outcome::Safe),
-            }
+        let is_new = steps >= *depth;
+        if *depth <= INDUCTION_LIMIT && !step.extend(circuit, &inputs, is_new)? && is_new {
+            return Ok(Outcome::Safe);
         }
-        if base.extend(circuit, &inputs)?.is_some() {
+        if base.extend(circuit, &inputs, is_new)? {
             return Ok(Outcome::Reached(base.stimulus()));
         }
         *depth = (*depth).max(steps + 1);

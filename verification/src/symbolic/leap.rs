@@ -13,6 +13,9 @@ use crate::circuit::{Circuit, Image, Lit, Number, Values, bits};
 /// No constant above ten years is taken for a preset.
 const LONGEST_PRESET: i128 = 3660 * Time::DAY.0 as i128;
 
+/// A search that takes each step seldom gets further than this.
+pub const MANY_PERIODS: i128 = 200;
+
 pub struct Leap {
     pub is_taken: Lit,
     /// Inputs: how many times more the step is made.
@@ -27,12 +30,7 @@ pub fn is_possible(circuit: &Circuit, period: Time) -> bool {
 
 /// Whether some time is compared with a constant that lies many periods away.
 pub fn is_needed(circuit: &Circuit, period: Time) -> bool {
-    longest_preset(circuit).is_some_and(|preset| is_long(preset, period))
-}
-
-/// Whether a preset lies beyond the reach of a search that takes each step.
-pub fn is_long(preset: i128, period: Time) -> bool {
-    preset > 200 * i128::from(period.0)
+    longest_preset(circuit).is_some_and(|preset| preset > MANY_PERIODS * i128::from(period.0))
 }
 
 fn longest_preset(circuit: &Circuit) -> Option<i128> {

@@ -113,11 +113,11 @@ impl Execution<'_> {
     pub(super) fn slots(&mut self, place: &Place) -> Vec<(usize, Lit)> {
         let mut slots = vec![(place.slot.index(), Lit::TRUE)];
         for index in &place.indices {
-            let position = self
-                .value(&index.position, Scalar::I64)
-                .known_within(0, i128::from(index.count) - 1);
+            // Its range is left as it is, since in code that does not run it may be out of bounds.
+            let position = self.value(&index.position, Scalar::I64);
             let (aig, last) = (&mut self.gates.aig, i128::from(index.count) - 1);
-            let range = position.values.least().min(last)..=position.values.greatest().min(last);
+            let range =
+                position.values.least().clamp(0, last)..=position.values.greatest().clamp(0, last);
             let options: Vec<_> = range
                 .map(|at| {
                     (
