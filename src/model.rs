@@ -47,6 +47,8 @@ pub(crate) struct StandIns {
     pub specs: Specs,
     /// That the program uses each block as its spec assumes.
     pub conditions: Vec<PropertyId>,
+    /// The clauses of contracts that only the replaced code would evaluate.
+    pub unevaluated: Vec<PropertyId>,
 }
 
 /// Specs, and which of them are to be proved.

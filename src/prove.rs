@@ -2,12 +2,14 @@
 
 mod cache;
 mod consistency;
+mod contracts;
 mod referee;
 mod replay;
 pub(crate) mod specs;
 
 use std::path::{Path, PathBuf};
 
+use self::contracts::Contracts;
 use crate::load::specs::SpecFile;
 use crate::{CheckOptions, Error, LoadOptions, Message, Report, Verdict, load, stack};
 
@@ -36,7 +38,7 @@ impl ProveOptions {
         Self { search, ..self }
     }
 
-    /// Keeps in this folder which obligations of specs are proved, and does not prove those again.
+    /// Keeps in this folder which obligations are proved, and does not prove those again.
     pub fn cache(self, folder: impl Into<PathBuf>) -> Self {
         Self { cache: Some(folder.into()), ..self }
     }
@@ -52,12 +54,13 @@ pub fn prove(
     stack::deep(|| {
         let files = specs.iter().map(|path| load_specs(path, &options.loading));
         let (files, mut reports) = (files.collect::<Result<Vec<_>, _>>()?, Vec::new());
+        let contracts = (!sources.is_empty()).then(|| Contracts::load(&sources)).transpose()?;
         for file in files {
             reports.push(prove_specs(file, options)?);
         }
-        if !sources.is_empty() {
-            reports.push(Report::new("prove"));
-            return Err(Error::about(&sources[0], "this version proves no contracts"));
+        if let Some(contracts) = contracts {
+            let names: Vec<_> = sources.iter().map(|path| path.display().to_string()).collect();
+            reports.push(Report { file: Some(names.join(", ")), ..contracts.prove(options)? });
         }
         Ok(joined(reports))
     })

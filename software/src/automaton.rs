@@ -110,7 +110,7 @@ fn cuts(nodes: &[Node], granularity: Granularity) -> Vec<bool> {
         Node::Preempt => true,
         Node::Jump(..) | Node::Enter(_) | Node::Leave => granularity != Granularity::Scan,
         Node::Boundary(_) => granularity == Granularity::Instruction,
-        Node::Do(..) | Node::Label(_) => false,
+        Node::Do(..) | Node::Label(_) | Node::Aside(_) => false,
     };
     let mut cuts: Vec<_> = nodes.iter().map(is_chosen).collect();
     if !cuts.contains(&true) {
@@ -163,7 +163,7 @@ impl Builder<'_> {
                 self.end_piece(None);
                 self.is_preemptible = true;
             }
-            Node::Boundary(_) | Node::Do(..) => self.end_piece(None),
+            Node::Boundary(_) | Node::Do(..) | Node::Aside(_) => self.end_piece(None),
         }
     }
 

@@ -25,7 +25,9 @@ use plcbip_components::{Diagnostic, Name, Span, Type};
 
 use self::contract::Annotations;
 pub use self::declaration::too_large;
+pub(crate) use self::exact::{exact, map_terms};
 pub(crate) use self::implicit::reads_kept_eno;
+pub(crate) use self::operator::lazily;
 pub(crate) use self::overlap::Occupancy;
 use self::statement::Labels;
 use crate::binding::{Binding, Namespace};

@@ -3,7 +3,7 @@
 //! A graph is a list of nodes with labels and jumps. Marks in it show where it may be cut into the
 //! transitions of an automaton.
 
-use plcbip_components::{Action, ActionBuilder, Expr, Label, Name, Operation, Span};
+use plcbip_components::{Action, ActionBuilder, AlarmId, Expr, Label, Name, Operation, Span};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug, Default)]
@@ -22,6 +22,8 @@ pub enum Node {
     Boundary(Span),
     /// An interrupt's handler can run here.
     Preempt,
+    /// The code of an annotation. It takes no time, and the program reads nothing that it writes.
+    Aside(Action),
     Enter(Callee),
     Leave,
 }
@@ -73,6 +75,18 @@ impl Graph {
         self.nodes.iter().filter_map(label).max().map_or(0, |last| last + 1)
     }
 
+    /// The alarms that its annotations raise.
+    pub fn annotation_alarms(&self) -> impl Iterator<Item = AlarmId> {
+        let asides = self.nodes.iter().filter_map(|node| match node {
+            Node::Aside(action) => Some(action),
+            _ => None,
+        });
+        asides.flat_map(Action::operations).filter_map(|operation| match operation {
+            Operation::Raise(alarm, _) => Some(*alarm),
+            _ => None,
+        })
+    }
+
     pub fn operations(&self) -> impl Iterator<Item = &Operation> {
         self.nodes.iter().filter_map(|node| {
             if let Node::Do(operation, _) = node { Some(operation) } else { None }
@@ -95,6 +109,7 @@ pub fn assemble(nodes: impl IntoIterator<Item = Node>) -> Action {
                 let own = *labels.entry(label).or_insert_with(|| builder.label());
                 builder.jump_if(condition, own, span);
             }
+            Node::Aside(action) => builder.append(&action),
             Node::Boundary(_) | Node::Preempt | Node::Enter(_) | Node::Leave => {}
         }
     }

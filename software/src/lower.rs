@@ -4,6 +4,7 @@
 //! fixed address. Runtime checks become explicit here, the count of passes through loops included.
 
 mod call;
+mod contract;
 mod exact;
 mod expression;
 mod statement;
@@ -19,6 +20,10 @@ use plcbip_components::{
 use plcbip_connectors::{Dating, Meaning, PropertyId, System};
 use rustc_hash::FxHashMap;
 
+use self::contract::Contracts;
+pub use self::contract::EVIDENCE;
+pub(crate) use self::contract::Footprint;
+pub use self::contract::obligation::{Doubt, Obligation};
 use crate::check::Checked;
 use crate::graph::{Graph, Node, assemble};
 use crate::project::Project;
@@ -81,12 +86,16 @@ pub struct Lowering<'a> {
     end: Label,
     /// Whether an error has made it pointless to expand further calls.
     is_abandoned: bool,
+    contracts: Contracts,
 }
 
 /// The call that is being expanded.
 #[derive(Default)]
 struct Frame {
     pou: Option<Arc<Interface>>,
+    code: Option<Arc<Code>>,
+    /// Whether the call has met each of its preconditions.
+    premises: Vec<flat::Expr>,
     locals: IndexVec<LocalId, flat::Place>,
     /// The variables of the call that has just returned.
     callee: IndexVec<LocalId, flat::Place>,
@@ -128,6 +137,7 @@ impl<'a> Lowering<'a> {
             passes: None,
             end: Label::new(0),
             is_abandoned: false,
+            contracts: Contracts::default(),
         }
     }
 

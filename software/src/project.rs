@@ -13,6 +13,7 @@ use crate::address::Address;
 use crate::chart;
 use crate::check::{Checked, Checker, Occupancy, reads_kept_eno};
 use crate::library;
+use crate::lower::Footprint;
 use crate::profile::{Conventions, Options};
 use crate::recursion::CallSite;
 use crate::syntax::contract::Definition;
@@ -37,6 +38,8 @@ pub struct Project {
     pub(crate) keeps_eno: bool,
     pub(crate) occupancy: Occupancy,
     pub(crate) definitions: IndexMap<Name, Arc<Definition>, FxBuildHasher>,
+    /// Of each POU whose obligation has been built.
+    pub(crate) footprints: FxHashMap<PouId, Arc<Footprint>>,
     axioms: Vec<syntax::contract::Axiom>,
     pou_names: FxHashMap<Name, PouId>,
     types: Table<syntax::TypeDeclaration, Datum>,
@@ -87,6 +90,7 @@ impl Project {
             keeps_eno: reads_kept_eno(&unit.pous),
             occupancy: Occupancy::default(),
             definitions: IndexMap::default(),
+            footprints: FxHashMap::default(),
             axioms: Vec::new(),
             pou_names: FxHashMap::default(),
             types: Table::default(),

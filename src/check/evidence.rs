@@ -5,10 +5,11 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use plcbip_components::{Layer, Signal, Word, literal};
+use plcbip_components::{Expr, Layer, Signal, Word, literal};
 use plcbip_connectors::{Observation, PropertyId, System};
 use plcbip_engine::trace::Sampler;
 use plcbip_engine::{Moment, Outcome, Replay};
+use plcbip_software::lower::EVIDENCE;
 use plcbip_verification::portfolio::{self, Findings};
 use plcbip_verification::{Counterexample, Goal, Limits};
 use rustc_hash::FxHashSet;
@@ -112,7 +113,8 @@ impl Scenario {
             .flatten()
             .collect();
         let model = self.model();
-        signals.extend(model.system.properties[property].signals.iter().cloned());
+        let mentioned = model.system.properties[property].signals.iter();
+        signals.extend(mentioned.filter(|signal| !is_snapshot(&model.system, signal)).cloned());
         if signals.is_empty() {
             signals.clone_from(&model.plot);
         }
@@ -145,6 +147,12 @@ impl Scenario {
         )?;
         Ok(replay.display().to_string())
     }
+}
+
+/// Whether a signal has a value only from a violation on, as those of a contract's clause do.
+fn is_snapshot(system: &System, signal: &Signal) -> bool {
+    let is_evidence = |slot| system.memory.variable_at(slot).name.as_str().ends_with(EVIDENCE);
+    matches!(signal.words.first(), Some(Expr::Load(place)) if is_evidence(place.slot))
 }
 
 fn event(

@@ -2,7 +2,7 @@
 
 use plcbip_connectors::Claim;
 
-use crate::model::Model;
+use crate::model::{Model, StandIns};
 use crate::prove::specs::{first_flaw, prove, rest_on};
 use crate::{CheckOptions, Error, Message, PropertyReport, Report, Scenario, Verdict};
 
@@ -28,7 +28,10 @@ impl Scenario {
         of_specs: Vec<PropertyReport>,
     ) -> Option<Message> {
         let model = self.model();
-        let conditions = &model.stand_ins.as_ref()?.conditions;
+        let StandIns { conditions, unevaluated, .. } = model.stand_ins.as_ref()?;
+        properties.retain(|report| {
+            unevaluated.iter().all(|id| !model.system.properties[*id].name.is(&report.name))
+        });
         let is_condition = |report: &&PropertyReport| {
             conditions.iter().any(|id| model.system.properties[*id].name.is(&report.name))
         };

@@ -18,6 +18,7 @@ use plcbip_software::typed::{Place, Root};
 use plcbip_software::{Binding, Checker, Group, Lowering, Namespace};
 
 use super::platform::PlatformSection;
+use super::software::Annotations;
 use super::software::Lowered;
 use super::{Loader, scenario, signals};
 use crate::model::{Failure, Model};
@@ -66,7 +67,7 @@ fn side(path: &Path, sources: Sources, system: System) -> Result<(Loader, Side),
     let times = loader.timing(&platform, Some(&software));
     loader.system.timing = times.as_timing(true);
     let listed = loader.listed_inputs(&root, &software.namespace());
-    let lowered = loader.lower_software(software, &times, Granularity::Scan);
+    let lowered = loader.lower_software(software, &times, Granularity::Scan, Annotations::Ignored);
     if let Some((name, _)) = lowered.handlers.first() {
         loader.report(Diagnostic::error(
             root.span,

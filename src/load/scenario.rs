@@ -9,7 +9,7 @@ use plcbip_software::syntax::Ident;
 use plcbip_software::{Binding, Namespace, Project, parse};
 
 use super::compound::Plant;
-use super::software::SoftwareSection;
+use super::software::{Annotations, SoftwareSection};
 use super::{Loader, Unused, in_order, is_scenario, reader};
 use crate::model::{Failure, Model, RunSection, Settings};
 use crate::yaml::{self, Kind, Node};
@@ -143,7 +143,8 @@ impl Loader {
             handlers.flat_map(|handler| handler.unlocated_inputs(&self.project)).collect();
         let lowered = software.map(|(section, software)| {
             let granularity = settings.granularity.unwrap_or(section.granularity);
-            let mut lowered = self.lower_software(software, &timing, granularity);
+            let mut lowered =
+                self.lower_software(software, &timing, granularity, Annotations::Evaluated);
             self.apply_specs(root.get("software"), section, &mut lowered, timing.cycle);
             lowered
         });

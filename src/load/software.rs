@@ -18,6 +18,7 @@ use rustc_hash::FxHashSet;
 use super::platform::PlatformSection;
 use super::reader::{check_keys, word};
 use super::{Loader, Validation, in_order};
+use crate::model::Failure;
 use crate::yaml::Node;
 
 /// The keys that say how sources are read.
@@ -42,6 +43,13 @@ pub struct SoftwareSection {
 pub struct Software {
     pub deployment: Deployment,
     pub handlers: Vec<Program>,
+}
+
+/// What becomes of the contracts in the programs that run.
+#[derive(Clone, Copy)]
+pub enum Annotations {
+    Evaluated,
+    Ignored,
 }
 
 /// The code of each thread.
@@ -217,17 +225,36 @@ fn is_source(path: &Path, folder: &Path) -> bool {
     EXTENSIONS.into_iter().any(has) || path.ends_with("plc.xml") || (has("xml") && is_plcopen())
 }
 
+/// Some sources as one project, with no error in anything that they declare.
+pub struct Library {
+    pub project: Project,
+    pub sources: Sources,
+    pub files: Vec<PathBuf>,
+    pub warnings: Vec<Diagnostic>,
+}
+
 /// Checks everything that some sources declare.
-pub fn validate(paths: &[PathBuf]) -> Validation {
-    let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
-    if let Some(unit) =
-        SoftwareSection::of_paths(paths).parse(&mut sources, &mut diagnostics, &mut Vec::new())
-    {
-        let mut project = Project::new(unit, Options::default(), &mut sources);
+pub fn library(paths: &[PathBuf]) -> Result<Library, Failure> {
+    let (mut sources, mut diagnostics, mut files) = Default::default();
+    let unit = SoftwareSection::of_paths(paths).parse(&mut sources, &mut diagnostics, &mut files);
+    let mut project = unit.map(|unit| Project::new(unit, Options::default(), &mut sources));
+    if let Some(project) = &mut project {
         diagnostics.extend(project.check_unused());
-        diagnostics.extend(project.diagnostics);
+        diagnostics.extend(std::mem::take(&mut project.diagnostics));
     }
-    Validation { diagnostics: in_order(diagnostics, &sources), sources }
+    let project = project.filter(|_| !diagnostics.has_errors());
+    let diagnostics = in_order(diagnostics, &sources);
+    match project {
+        Some(project) => Ok(Library { project, sources, files, warnings: diagnostics }),
+        None => Err(Failure { sources, diagnostics }),
+    }
+}
+
+pub fn validate(paths: &[PathBuf]) -> Validation {
+    match library(paths) {
+        Ok(Library { sources, warnings: diagnostics, .. })
+        | Err(Failure { sources, diagnostics }) => Validation { sources, diagnostics },
+    }
 }
 
 impl Software {
@@ -284,6 +311,7 @@ impl Loader {
         software: Software,
         times: &Times,
         granularity: Granularity,
+        annotations: Annotations,
     ) -> Lowered {
         let Software { deployment, handlers } = software;
         let (on_edges, periodic): (Vec<&Task>, Vec<&Task>) =
@@ -295,7 +323,7 @@ impl Loader {
             own => plcbip_platform::task::add(&mut self.system, &task.name.name, own),
         };
         let conditions: Vec<_> = periodic.iter().map(&mut due).collect();
-        let mut lowering = self.lowering(&deployment.name, Dating::Scan, times.cycle);
+        let mut lowering = self.lowering(&deployment.name, Dating::Scan, times.cycle, annotations);
         lowering.code(&deployment.prologue);
         for (task, is_due) in periodic.iter().zip(conditions) {
             lowering.context.period = interval(task);
@@ -307,7 +335,7 @@ impl Loader {
         let of_scenario =
             handlers.iter().map(|program| (&program.name.name, std::slice::from_ref(program)));
         let mut graph = |(name, programs): (&Name, &[Program])| {
-            let mut lowering = self.lowering(name, Dating::Wall, times.cycle);
+            let mut lowering = self.lowering(name, Dating::Wall, times.cycle, annotations);
             programs.iter().for_each(|program| lowering.code(&program.call));
             (name.clone(), lowering.finish())
         };
@@ -318,8 +346,18 @@ impl Loader {
         Lowered { deployment, main, handlers, granularity }
     }
 
-    fn lowering(&mut self, name: &Name, dating: Dating, period: Time) -> Lowering<'_> {
+    fn lowering(
+        &mut self,
+        name: &Name,
+        dating: Dating,
+        period: Time,
+        annotations: Annotations,
+    ) -> Lowering<'_> {
         let context = Context { dating, period, ..self.context(name.clone(), None) };
-        Lowering::new(&mut self.project, &mut self.system, context)
+        let lowering = Lowering::new(&mut self.project, &mut self.system, context);
+        match annotations {
+            Annotations::Evaluated => lowering.with_contracts(),
+            Annotations::Ignored => lowering,
+        }
     }
 }

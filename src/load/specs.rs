@@ -42,6 +42,7 @@ pub struct Shelf {
     /// What has to be proved of the specs that stand in for function blocks.
     pub stand_ins: Vec<(Instance, Cycle)>,
     pub conditions: Vec<PropertyId>,
+    pub unevaluated: Vec<PropertyId>,
 }
 
 #[derive(Clone)]
@@ -70,6 +71,7 @@ impl Shelf {
         Some(StandIns {
             specs: Specs { library: self.library, cycle, targets },
             conditions: self.conditions,
+            unevaluated: self.unevaluated,
         })
     }
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use plcbip_components::{Diagnostic, Name, Span, Time, Type};
-use plcbip_connectors::Member;
+use plcbip_components::{AlarmId, Diagnostic, Name, Span, Time, Type};
+use plcbip_connectors::{Meaning, Member, Property, PropertyId};
 use plcbip_software::check::Permits;
+use plcbip_software::graph::Graph;
 use plcbip_software::syntax::Ident;
 use plcbip_software::{Binding, Checker, Lowering, Namespace};
 use plcbip_specs::obligation;
@@ -73,6 +74,7 @@ impl Loader {
         lowered: &mut Lowered,
         cycle: Time,
     ) {
+        let before = self.evaluated_clauses(lowered);
         for (key, presence) in [("monitor", Presence::Beside), ("abstract", Presence::Instead)] {
             for (instance, spec) in self.entries(node.and_then(|node| node.get(key))) {
                 if let Some(block) = self.block(instance, spec, section, presence) {
@@ -80,6 +82,22 @@ impl Loader {
                 }
             }
         }
+        for lost in &before - &self.evaluated_clauses(lowered) {
+            let Property { name, span, .. } = &self.system.properties[lost];
+            let message = format!("`{name}` is not evaluated, since a spec stands in for its code");
+            self.report(Diagnostic::warning(*span, message));
+            self.shelf.unevaluated.push(lost);
+        }
+    }
+
+    /// The properties of the contracts in the programs that run.
+    fn evaluated_clauses(&self, lowered: &Lowered) -> FxHashSet<PropertyId> {
+        let graphs = lowered.handlers.iter().map(|(_, graph)| graph).chain([&lowered.main]);
+        let property = |alarm: AlarmId| match self.system.alarms[alarm].meaning {
+            Meaning::Violation(property) => Some(property),
+            _ => None,
+        };
+        graphs.flat_map(Graph::annotation_alarms).filter_map(property).collect()
     }
 
     fn apply_spec(&mut self, block: &Block, lowered: &mut Lowered, cycle: Time) -> Option<()> {

@@ -15,7 +15,7 @@ use super::cache::Fingerprint;
 use crate::{CheckOptions, Error, Message, PropertyReport, Scenario, Verdict, check, load};
 
 /// How long the search for one endless behaviour may take. Only a proof that there is none counts.
-const GLANCE: Duration = Duration::from_secs(2);
+pub const GLANCE: Duration = Duration::from_secs(2);
 
 pub struct Referee<'a> {
     pub sources: &'a Sources,
@@ -30,7 +30,7 @@ pub struct Referee<'a> {
 
 impl Referee<'_> {
     /// Half of what is left, so that one hard obligation does not starve the others.
-    fn share(&self) -> Duration {
+    pub fn share(&self) -> Duration {
         self.options.timeout.saturating_sub(self.started.elapsed()) / 2
     }
 
@@ -43,7 +43,7 @@ impl Referee<'_> {
         self.judge_within(system, properties, self.share())
     }
 
-    fn judge_within(
+    pub fn judge_within(
         &self,
         system: &System,
         properties: Vec<PropertyId>,

@@ -70,6 +70,7 @@ fn write_property(
 ) -> fmt::Result {
     let is_violated = property.verdict == Verdict::Violated;
     let remark = match (&property.event, &property.reason) {
+        (Some(Event { time: None, steps: None, message, .. }), _) => message.clone(),
         (Some(event), _) if is_violated => format!("{}: {}", when(event), event.message),
         (_, Some(reason)) => reason.clone(),
         (Some(event), _) => when(event),

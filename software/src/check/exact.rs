@@ -74,7 +74,7 @@ fn number(expr: &Expr) -> Option<i128> {
 }
 
 /// Constants are folded where the result fits `ty`.
-pub(super) fn exact(operator: Binary, left: Expr, right: Expr, ty: Type) -> Expr {
+pub(crate) fn exact(operator: Binary, left: Expr, right: Expr, ty: Type) -> Expr {
     let span = left.span.to(right.span);
     let as_word = |operand| number(operand).and_then(|n| i64::try_from(n).ok()).map(|n| n as u64);
     let folded = as_word(&left).zip(as_word(&right)).filter(|&(a, b)| {
@@ -99,7 +99,7 @@ pub(super) fn magnitude(operand: Expr, span: Span) -> Expr {
 }
 
 /// Applies `change` to the operands of exact arithmetic, each of which fits its type.
-pub(super) fn map_terms(value: Expr, change: &mut dyn FnMut(Expr) -> Expr) -> Expr {
+pub(crate) fn map_terms(value: Expr, change: &mut dyn FnMut(Expr) -> Expr) -> Expr {
     match *value.kind {
         ExprKind::Exact(operator, left, right) if !operator.is_comparison() => {
             let kind = ExprKind::Exact(operator, map_terms(left, change), map_terms(right, change));

@@ -229,7 +229,7 @@ pub(super) fn select(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
 }
 
 /// `AND` or `OR` that evaluates its right operand only if the left one does not decide.
-pub(super) fn lazily(operator: Binary, left: Expr, right: Expr) -> Expr {
+pub(crate) fn lazily(operator: Binary, left: Expr, right: Expr) -> Expr {
     let decided = Expr::boolean(operator == Binary::Or, left.span);
     if operator == Binary::Or { select(left, decided, right) } else { select(left, right, decided) }
 }

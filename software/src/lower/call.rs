@@ -26,7 +26,7 @@ impl Lowering<'_> {
     }
 
     fn expand(&mut self, call: &Call, span: Span) -> Checked<()> {
-        let Routine { pou, action } = call.routine;
+        let pou = call.routine.pou;
         let (interface, code) = (self.project.interface(pou, span)?, self.project.code(pou, span)?);
         self.check_limits(call.routine, span)?;
         let storage = self.call_storage(call.routine, &interface, &code);
@@ -39,13 +39,14 @@ impl Lowering<'_> {
         self.nodes.push(Node::Enter(self.callee(call, &interface, span)));
         let frame = Frame {
             pou: Some(interface),
+            code: Some(code.clone()),
             locals,
             temporaries: storage.temporaries,
             ..Frame::default()
         };
         let caller = std::mem::replace(&mut self.frame, frame);
         self.active.push(call.routine);
-        self.body(action.map_or(&code.statements, |action| &code.actions[action]));
+        self.routine(call, &code, span);
         self.active.pop();
         let finished = std::mem::replace(&mut self.frame, caller);
         self.nodes.push(Node::Leave);
@@ -219,7 +220,7 @@ impl Lowering<'_> {
     }
 }
 
-fn transfer(to: flat::Place, from: flat::Place, ty: &Type) -> Operation {
+pub(super) fn transfer(to: flat::Place, from: flat::Place, ty: &Type) -> Operation {
     match ty.scalar() {
         Some(_) => Operation::Assign(to, flat::Expr::Load(from)),
         None => Operation::Copy { to, from, size: ty.size() },
@@ -227,7 +228,7 @@ fn transfer(to: flat::Place, from: flat::Place, ty: &Type) -> Operation {
 }
 
 /// A clock can only be restarted and read, so what holds one is never copied.
-fn has_clock(ty: &Type) -> bool {
+pub(super) fn has_clock(ty: &Type) -> bool {
     match ty {
         Type::Array(array) => has_clock(&array.element),
         Type::Record(record) => record.fields.iter().any(|field| has_clock(&field.ty)),

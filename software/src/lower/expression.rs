@@ -69,10 +69,10 @@ impl Lowering<'_> {
                 self.value(last)
             }
             ExprKind::Age(clock) => flat::Expr::Age(Timebase::Scan, self.locate(clock)),
-            ExprKind::Quantified(_) => unreachable!("only a clause holds a quantifier"),
+            ExprKind::Quantified(_) => self.truth_value(expr),
             ExprKind::Period => {
                 self.reads_period = true;
-                flat::Expr::time(self.context.period)
+                self.period()
             }
             ExprKind::Choose(low, high) => {
                 let slot = self.scratch("choice", &expr.ty);

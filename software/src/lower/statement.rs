@@ -15,7 +15,7 @@ impl Lowering<'_> {
         }
     }
 
-    fn statement(&mut self, kind: &StatementKind, span: Span) {
+    pub(super) fn statement(&mut self, kind: &StatementKind, span: Span) {
         let innermost = self.frame.loops.last().copied();
         let target = match kind {
             StatementKind::Assign(place, value) => {
@@ -46,7 +46,7 @@ impl Lowering<'_> {
                 }
                 return self.jump_if(holds, label, span);
             }
-            StatementKind::Annotation(_) => return,
+            StatementKind::Annotation(annotation) => return self.annotation(annotation, span),
             StatementKind::Exit => innermost.map(|labels| labels.end),
             StatementKind::Continue => innermost.map(|labels| labels.step),
             StatementKind::Return => self.frame.exit,
@@ -80,13 +80,13 @@ impl Lowering<'_> {
     }
 
     fn repeat(&mut self, parts: &Loop, span: Span) {
+        if self.annotated_loop(parts, span) {
+            return;
+        }
         let (start, labels) = (self.label(), LoopLabels { step: self.label(), end: self.label() });
         self.place(start);
-        let holds = self.value(&parts.condition);
-        self.jump_if(!holds, labels.end, parts.condition.span);
         self.frame.loops.push(labels);
-        self.statements(&parts.body);
-        self.place(labels.step);
+        self.condition_and_body(parts, labels);
         self.statements(&parts.step);
         self.frame.loops.pop();
         self.count_pass(span);
@@ -94,19 +94,27 @@ impl Lowering<'_> {
         self.place(labels.end);
     }
 
+    pub(super) fn condition_and_body(&mut self, parts: &Loop, labels: LoopLabels) {
+        let holds = self.value(&parts.condition);
+        self.jump_if(!holds, labels.end, parts.condition.span);
+        self.statements(&parts.body);
+        self.place(labels.step);
+    }
+
     /// Makes code that goes round too often a runtime error, so that every action ends.
-    fn count_pass(&mut self, span: Span) {
+    pub(super) fn count_pass(&mut self, span: Span) {
         let passes = self.passes.unwrap_or_else(|| self.scratch("passes", &Type::LINT));
         self.passes = Some(passes);
         let with = |operator, word| {
             flat::Expr::load(passes).binary(operator, Scalar::I64, flat::Expr::Constant(word))
         };
         let limit = self.project.options.loop_limit;
-        let alarm = self
-            .failure(&format!("the code does not end: its loops have made {limit} passes"), span);
+        let message = format!("the code does not end: its loops have made {limit} passes");
+        let meaning = self.endlessness(span);
+        let alarm = self.system.add_alarm(meaning, message, span, self.context.dating);
         self.operation(Operation::Assign(passes.into(), with(Binary::Add, 1)), span);
         self.operation(Operation::Raise(alarm, with(Binary::Greater, limit.into())), span);
-        if self.context.failure != Meaning::Fault {
+        if meaning != Meaning::Fault {
             self.jump_if(with(Binary::Greater, limit.into()), self.end, span);
         }
     }

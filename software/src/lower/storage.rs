@@ -12,7 +12,12 @@ use crate::check::too_large;
 use crate::typed::{Code, Datum, Expr, ExprKind, GlobalId, Place, Root, Step, TemporaryId};
 
 impl Lowering<'_> {
-    fn allocate(&mut self, name: Name, datum: &Datum, owner: Option<flat::AtomId>) -> Slot {
+    pub(super) fn allocate(
+        &mut self,
+        name: Name,
+        datum: &Datum,
+        owner: Option<flat::AtomId>,
+    ) -> Slot {
         if !self.system.memory.has_room_for(&datum.ty) {
             let at = self
                 .frame
@@ -74,7 +79,10 @@ impl Lowering<'_> {
             Root::Local(id) => self.frame.locals[id].clone(),
             Root::Callee(id) => self.frame.callee[id].clone(),
             Root::Temporary(id) => self.frame.temporaries[id].into(),
-            Root::Global(id) => self.global(id).into(),
+            Root::Global(id) => {
+                self.refuse_global_of_callee(id);
+                self.global(id).into()
+            }
             Root::Slot(slot) => slot.into(),
         };
         for step in &place.steps {
@@ -153,6 +161,10 @@ impl Lowering<'_> {
 
     pub(super) fn store(&mut self, to: flat::Place, ty: &Type, source: Source, span: Span) {
         match (source, ty) {
+            (Source::Value(value), Type::Enumeration(_)) => {
+                self.check_enumerated(&value, ty, span);
+                self.operation(Operation::Assign(to, value), span);
+            }
             (Source::Value(value), _) => self.operation(Operation::Assign(to, value), span),
             (Source::Block(from, Type::String(held)), Type::String(capacity))
                 if held != *capacity =>
