@@ -6,6 +6,7 @@ mod check;
 mod command_line;
 mod configuration;
 mod connectors;
+mod contracts;
 mod corners;
 mod devices;
 mod drawings;
