@@ -4,14 +4,15 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use index_vec::IndexVec;
-use plcbip_components::{Diagnostic, Signal, Type};
-use plcbip_connectors::{Claim, PropertyId, System};
+use plcbip_components::{Diagnostic, Signal, Span, Type};
+use plcbip_connectors::{PropertyId, System};
 use plcbip_engine::Moment;
+use plcbip_software::Project;
 use plcbip_software::lower::{Doubt, Obligation};
 use plcbip_software::typed::PouId;
 use plcbip_verification::Verdict as Found;
 use plcbip_verification::portfolio::Judgement;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ProveOptions;
 use super::cache::Fingerprint;
@@ -65,6 +66,7 @@ impl Contracts {
             let message = "there is no contract to prove. Write one after a POU's name, as in `(*@ENSURES: out >= 0; *)`";
             return Err(Error::about(&paths[0], message));
         }
+        library.warnings.extend(unreached_clauses(project, &subjects));
         Ok(Contracts { library, subjects, closed_axioms, axiom_names })
     }
 
@@ -128,9 +130,10 @@ impl Prover<'_> {
             parts.push(*step);
             flaw = flaw.or(own_flaw.clone());
         }
-        let mut reports = self.decide(&subject.attempts)?;
-        let own_flaw = first_flaw(&reports);
+        let (mut reports, consistent) = self.decide(&subject.attempts)?;
+        let own_flaw = first_flaw(&reports).or(first_flaw(std::slice::from_ref(&consistent)));
         rest_on(&mut reports, flaw.as_ref());
+        reports.push(consistent);
         self.done.insert(subject.pou, (self.report.proof.len(), flaw.or(own_flaw)));
         self.report.proof.push(ProofStep {
             spec: subject.name.clone(),
@@ -145,8 +148,11 @@ impl Prover<'_> {
         Ok(())
     }
 
-    /// A report on each property, with the clauses before the built-in ones.
-    fn decide(&mut self, attempts: &[Obligation]) -> Result<Vec<PropertyReport>, Error> {
+    /// The reports on the clauses and on runtime errors, and that on consistency.
+    fn decide(
+        &mut self,
+        attempts: &[Obligation],
+    ) -> Result<(Vec<PropertyReport>, PropertyReport), Error> {
         let (last, earlier) = attempts.split_last().expect("a subject has an attempt");
         let is_consistency = |id| id == Obligation::CONSISTENT;
         let success = earlier.iter().find_map(|attempt| {
@@ -158,21 +164,16 @@ impl Prover<'_> {
         });
         let of_last = self.judge(last, |id| success.is_none() || is_consistency(id));
         let (mut obligation, mut reports) = (last, self.reports(last, &of_last)?);
+        let consistent = reports[Obligation::CONSISTENT].clone();
         if let Some((attempt, judgements)) = success {
-            let mut proved = self.reports(attempt, &judgements)?;
-            std::mem::swap(
-                &mut proved[Obligation::CONSISTENT],
-                &mut reports[Obligation::CONSISTENT],
-            );
-            (obligation, reports) = (attempt, proved);
+            (obligation, reports) = (attempt, self.reports(attempt, &judgements)?);
         }
-        let premises: Vec<_> = obligation.premises.iter().map(|id| reports[*id].clone()).collect();
-        rest_on(&mut reports.raw, first_flaw(&premises).as_ref());
-        let properties = obligation.system.properties.iter();
-        reports.raw.rotate_left(
-            properties.take_while(|each| !matches!(each.claim, Claim::Safety)).count(),
-        );
-        Ok(reports.raw)
+        let premises = obligation.premises.iter().map(|id| reports[*id].clone());
+        let flaw = first_flaw(&Vec::from_iter(premises.chain([consistent.clone()])));
+        reports.remove(Obligation::CONSISTENT);
+        rest_on(&mut reports.raw, flaw.as_ref());
+        reports.raw.rotate_left(1);
+        Ok((reports.raw, consistent))
     }
 
     /// Decides the wanted properties, but for those that are in the cache.
@@ -246,6 +247,18 @@ impl Prover<'_> {
             .map(|(span, text)| Message::diagnosed(sources, &Diagnostic::warning(span, text)));
         Ok((PropertyReport { vacuous: judgement.is_vacuous, ..report }, warning))
     }
+}
+
+/// A warning for each clause among statements that is in no obligation.
+fn unreached_clauses(project: &mut Project, subjects: &[Subject]) -> Vec<Diagnostic> {
+    let properties = subjects.iter().flat_map(|subject| &subject.attempts[0].system.properties);
+    let reached: FxHashSet<_> = properties.map(|property| property.span).collect();
+    let pous = Vec::from_iter(project.own_pous());
+    let codes = pous.into_iter().filter_map(|pou| project.code(pou, Span::NOWHERE).ok());
+    let spans = codes.flat_map(|code| code.contract.inner.clone()).map(|(_, span)| span);
+    let warning =
+        |span| Diagnostic::warning(span, "this is not proved, since nothing calls its code");
+    spans.filter(|span| !reached.contains(span)).map(warning).collect()
 }
 
 /// One call has no timeline, and no time at which it fails.

@@ -87,6 +87,7 @@ fn a_counterexample_replays() {
     let replay = answer.property("B.ensures")["replay"].as_str().unwrap();
     let again = folder.answer(&["run", "main.st", "--replay", replay]);
     assert_eq!(value(&again, "B.ensures", "\\old(n)"), "12344");
+    assert_eq!(again.json.get("stopped"), None);
 }
 
 #[test]
@@ -129,7 +130,7 @@ fn nothing_is_proved_from_a_contradiction() {
     let closed = "(*@AXIOM a : \\forall k : DINT; k <> 123456789 *)";
     let answer = assert_violated(&(block("ENSURES TRUE", rest) + closed), &["a.consistent"]);
     assert_eq!(value(&answer, "a.consistent", "k"), "123456789");
-    assert_eq!(answer.named("holds"), [""; 0]);
+    assert_eq!(answer.verdict("B.ensures"), "unknown");
 }
 
 #[test]
@@ -240,4 +241,15 @@ fn a_standard_timer_can_have_run_for_any_time() {
     ));
     assert_violated(&block("ENSURES t.Q ==> \\old(t.Q)", rest), &["B.ensures"]);
     assert_violated(&block("ASSIGNS t.IN, t.PT, t.Q, t.ET", rest), &["B.assigns"]);
+}
+
+#[test]
+fn an_assertion_that_no_call_reaches_gets_a_warning() {
+    for (body, phrase) in [
+        ("IF x <> x THEN (*@ASSERT FALSE *) END_IF;", "no call gets here"),
+        ("ACTION Unused: (*@ASSERT FALSE *) END_ACTION x := 1;", "nothing calls its code"),
+    ] {
+        let answer = prove(&block("ENSURES TRUE", &format!("VAR x : INT; END_VAR {body}")));
+        assert!(answer.json["warnings"].to_string().contains(phrase), "{}", answer.json);
+    }
 }

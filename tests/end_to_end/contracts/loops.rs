@@ -28,7 +28,7 @@ fn an_invariant_must_hold_at_first_and_after_each_pass() {
         let answer = prove(&doubling(clauses, condition));
         let message = answer.property("B.invariant")["message"].as_str().unwrap();
         assert!(message.ends_with(when), "{message}");
-        assert_eq!(answer.named("holds"), [""; 0]);
+        assert_eq!(answer.named("holds"), ["B.consistent"]);
     }
 }
 

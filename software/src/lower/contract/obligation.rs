@@ -8,7 +8,8 @@ mod subjects;
 
 use indexmap::IndexMap;
 use plcbip_components::{
-    self as flat, Atom, Layer, Name, Operation, Scalar, Slot, Span, Transition, Type,
+    self as flat, Action, Atom, AtomId, Layer, Name, Operation, Scalar, Slot, Span, Transition,
+    Type,
 };
 use plcbip_connectors::{
     Claim, Connector, Dating, Meaning, PortRef, Priorities, PropertyId, Role, System,
@@ -25,12 +26,11 @@ use crate::typed::{Datum, Expr, ExprKind, Place, PouId, Root};
 
 pub struct Obligation {
     pub system: System,
-    /// The properties without which the proofs of the others say nothing.
+    /// The properties without which, as without consistency, the proofs of the others say nothing.
     pub premises: Vec<PropertyId>,
     /// The POUs whose contracts it rests on.
     pub callees: Vec<PouId>,
-    /// The next degree of detail that adds something. Unless there is none, only a proof counts,
-    /// and that of [`Obligation::CONSISTENT`] does not.
+    /// The next degree of detail that adds something.
     finer: Option<Detail>,
     doubts: Vec<Flag>,
 }
@@ -82,7 +82,8 @@ impl Obligation {
     /// That some state meets the axioms and the precondition.
     pub const CONSISTENT: PropertyId = PropertyId::from_raw_unchecked(0);
 
-    /// The attempts to prove a POU, in order. The last one decides if no earlier one is proved.
+    /// The attempts to prove a POU, in order. The last one decides if no earlier one is proved,
+    /// and always decides [`Obligation::CONSISTENT`].
     /// Errors go to the project's diagnostics.
     pub fn attempts(project: &mut Project, pou: PouId) -> Vec<Obligation> {
         let first = Obligation::of_pou(project, pou, Detail::Least);
@@ -94,10 +95,10 @@ impl Obligation {
         let name = project.pou_syntax(pou).name.clone();
         Obligation::build(project, name.name.clone(), (pou, detail), |lowering| {
             let system = &mut *lowering.system;
-            let premises =
-                [("consistent", Claim::Reachable), ("no_runtime_error", Claim::NoRuntimeError)]
-                    .map(|(own, claim)| system.add_property(name.name.join(own), name.span, claim));
-            lowering.proof().premises.extend(premises);
+            let mut add = |own, claim| system.add_property(name.name.join(own), name.span, claim);
+            add("consistent", Claim::Reachable);
+            let is_faultless = add("no_runtime_error", Claim::NoRuntimeError);
+            lowering.proof().premises.push(is_faultless);
             let call = lowering.one_call(pou, name.span);
             lowering.project.diagnostics.keep(call);
         })
@@ -153,14 +154,7 @@ impl Obligation {
             lowering.contracts.proof.take().expect("it was set above");
         let action = assemble(lowering.finish().nodes);
         project.slots = outer_slots;
-        let port = system.atoms[atom].add_port("call");
-        let transition = Transition::new(Atom::INITIAL, port, Atom::INITIAL + 1).doing(action);
-        system.atoms[atom].transitions.push(transition);
-        system.add_interaction(
-            Role::Software,
-            Connector::rendezvous("call", [PortRef { atom, port }]),
-        );
-        system.priorities = Priorities::new(1, Vec::new()).unwrap_or_default();
+        run_once(&mut system, atom, action);
         Obligation { system, premises, callees, finer, doubts }
     }
 
@@ -169,6 +163,15 @@ impl Obligation {
         let bears = move |flag: &&Flag| flag.only.is_none_or(|only| only == property);
         self.doubts.iter().filter(bears).map(|flag| (flag.doubt, flag.is_raised))
     }
+}
+
+/// Makes `action` the first step of a system, which then idles.
+fn run_once(system: &mut System, atom: AtomId, action: Action) {
+    let (port, returned) = (system.atoms[atom].add_port("call"), Atom::INITIAL + 1);
+    let call = Transition::new(Atom::INITIAL, port, returned).doing(action);
+    system.atoms[atom].transitions.extend([call, Transition::new(returned, port, returned)]);
+    system.add_interaction(Role::Software, Connector::rendezvous("call", [PortRef { atom, port }]));
+    system.priorities = Priorities::new(1, Vec::new()).unwrap_or_default();
 }
 
 impl Lowering<'_> {
@@ -270,7 +273,10 @@ impl Lowering<'_> {
         axioms.retain(|axiom| {
             let (clause, mut places) = (&axiom.clause.expr, Vec::new());
             mentions(clause, &mut places);
-            let is_variable = |place: &Place| matches!(place.root, Root::Global(id) if !self.project.globals[id].is_constant);
+            let is_variable = |place: &Place| match place.root {
+                Root::Global(id) => !self.project.globals[id].is_constant,
+                _ => false,
+            };
             let reads_time = clause.contains(&mut |part| matches!(*part.kind, ExprKind::Flat(_)));
             are_open == (reads_time || places.iter().any(is_variable))
         });
