@@ -45,7 +45,7 @@ pub use diagram::Diagram;
 pub use discovery::find_scenarios;
 pub use equivalence::equivalence;
 pub use error::{Error, Message};
-pub use export::{ExportFormat, Exported};
+pub use export::{ExportFormat, Exported, export};
 pub use init::init;
 pub use plot::plot_trace;
 pub use prove::{ProveOptions, prove};

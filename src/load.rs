@@ -24,6 +24,7 @@ use plcbip_components::{Diagnostic, Diagnostics, Severity, Sources};
 use plcbip_connectors::System;
 use plcbip_software::{Namespace, Project};
 
+pub use self::platform::DEFAULT_CYCLE;
 pub use self::software::{Library, library};
 use self::specs::Shelf;
 use crate::model::{Failure, Model, Settings};

@@ -5,7 +5,9 @@
 //! ```
 //!
 //! Only what the running programs need is written, and the standard blocks are only named.
+//! The export to [`c`] goes its own way from the typed POUs.
 
+pub mod c;
 mod catalogue;
 mod configuration;
 mod declaration;
@@ -15,15 +17,20 @@ mod literal;
 mod names;
 mod plain;
 mod st;
+mod strings;
 mod translation;
+
+use std::sync::Arc;
 
 use plcbip_components::{Diagnostic, Excerpt, Name, Severity, Sources, Span, Time};
 
 use self::catalogue::Catalogue;
 use crate::check::Checked;
-use crate::deployment::{Deployment, Program};
+use crate::deployment::{Deployment, Program, Task};
 use crate::profile::{Options, Profile};
 use crate::project::Project;
+use crate::syntax::Ident;
+use crate::typed::Code;
 use crate::{parse, syntax};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,15 +48,58 @@ pub struct Outline {
     programs: Vec<Name>,
     /// The time from one call of a program to the next, if all agree on it.
     period: Option<Time>,
+    cycle: Time,
+    /// In the order in which they run.
+    scan: Vec<Thread>,
+    interrupts: Vec<Thread>,
+}
+
+/// Calls that the platform makes one after the other.
+#[derive(Clone, Debug)]
+struct Thread {
+    name: Ident,
+    period: Time,
+    calls: Vec<Arc<Code>>,
+}
+
+impl Thread {
+    fn new<'a>(name: &Ident, period: Time, calls: impl IntoIterator<Item = &'a Code>) -> Thread {
+        let copy = |code: &Code| {
+            let (statements, temporaries) = (code.statements.clone(), code.temporaries.clone());
+            Arc::new(Code { statements, temporaries, ..Code::default() })
+        };
+        Thread { name: name.clone(), period, calls: calls.into_iter().map(copy).collect() }
+    }
+
+    fn of_task(task: &Task, period: Time) -> Thread {
+        Thread::new(&task.name, period, task.programs.iter().map(|program| &program.call))
+    }
 }
 
 impl Outline {
+    /// Nothing runs.
+    pub fn idle(cycle: Time) -> Outline {
+        let (configuration, programs, scan, interrupts) = Default::default();
+        Outline { configuration, programs, period: Some(cycle), cycle, scan, interrupts }
+    }
+
     pub fn new(deployment: &Deployment, handlers: &[Program], cycle: Time) -> Outline {
         let programs = deployment.programs().chain(handlers);
         let periodic = || deployment.tasks.iter().filter(|task| task.single.is_none());
         let is_uniform = periodic().count() == 1
             || periodic().all(|task| task.interval.is_none_or(|own| own == cycle));
+        let period = |task: &Task| task.interval.filter(|_| !is_uniform).unwrap_or(cycle);
+        let whole = Ident::new(deployment.name.clone(), Span::NOWHERE);
+        let mut scan = vec![Thread::new(&whole, cycle, [&deployment.prologue])];
+        scan.extend(periodic().map(|task| Thread::of_task(task, period(task))));
+        let on_edges = deployment.tasks.iter().filter(|task| task.single.is_some());
+        let interrupts = (handlers.iter())
+            .map(|handler| Thread::new(&handler.name, cycle, [&handler.call]))
+            .chain(on_edges.map(|task| Thread::of_task(task, cycle)));
         Outline {
+            cycle,
+            scan,
+            interrupts: interrupts.collect(),
             configuration: deployment.configuration.clone(),
             programs: programs.map(|program| program.type_name.clone()).collect(),
             period: is_uniform.then_some(cycle),
@@ -67,7 +117,8 @@ pub fn text(project: &mut Project, outline: &Outline, language: Language) -> Che
     catalogue.start_clock()?;
     let globals = declaration::globals(&mut catalogue)?;
     let pous = declaration::pous(&mut catalogue)?;
-    let mut parts = vec![heading(&options), catalogue.type_declarations()];
+    let mut parts =
+        vec![format!("(* {} *)\n", provenance(&options)), catalogue.type_declarations()];
     match &outline.configuration {
         Some(known) => parts.extend([pous, configuration::text(&mut catalogue, known, &globals)?]),
         None => parts.extend([globals, pous]),
@@ -78,12 +129,12 @@ pub fn text(project: &mut Project, outline: &Outline, language: Language) -> Che
     Ok(text)
 }
 
-fn heading(options: &Options) -> String {
+fn provenance(options: &Options) -> String {
     let profile = match options.profile {
         Profile::Iec => "iec",
         Profile::OpenPlc => "openplc",
     };
-    format!("(* Exported by plcbip. It behaves as its source does under `profile: {profile}`. *)\n")
+    format!("Exported by plcbip. It behaves as its source does under `profile: {profile}`.")
 }
 
 /// Refuses a text that this program itself would not accept.

@@ -20,6 +20,7 @@ use plcbip_components::{
 use plcbip_connectors::{Dating, Meaning, PropertyId, System};
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::call::has_clock;
 use self::contract::Contracts;
 pub use self::contract::EVIDENCE;
 pub(crate) use self::contract::Footprint;

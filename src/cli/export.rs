@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use plcbip::{Error, ExportFormat, Report, Scenario};
+use plcbip::{Error, ExportFormat, Report};
 
 use super::console::{Console, send_bytes};
 use super::flags::Loading;
@@ -25,6 +25,8 @@ pub struct Export {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Target {
+    /// The software in C99, with its contracts in ACSL
+    C,
     /// The software in Structured Text
     St,
     /// The software in Instruction List
@@ -39,28 +41,27 @@ enum Target {
 
 impl Export {
     pub fn execute(&self, console: &mut Console) -> Result<Report, Error> {
-        let scenario = Scenario::load_with(&self.file, &self.loading.options())?;
         let format = match self.to {
+            Target::C => ExportFormat::C,
             Target::St => ExportFormat::StructuredText,
             Target::Il => ExportFormat::InstructionList,
             Target::Aiger => ExportFormat::Aiger,
             Target::Promela => ExportFormat::Promela,
             Target::Bip => ExportFormat::Bip,
         };
-        let warnings = match &self.out {
-            Some(path) => scenario.export_to(format, path)?,
+        let exported = plcbip::export(&self.file, format, &self.loading.options())?;
+        match &self.out {
+            Some(path) => exported.save(path)?,
             None if format == ExportFormat::Aiger && io::stdout().is_terminal() => {
                 return Err(Error::new("AIGER is binary, so name a file with `--out`"));
             }
             None => {
-                let exported = scenario.export(format)?;
                 console.yield_standard_output();
                 send_bytes(io::stdout(), &exported.bytes)?;
-                exported.warnings
             }
-        };
+        }
         let mut report = Report::new("export");
-        report.warnings = [scenario.warnings(), warnings].concat();
+        report.warnings = exported.warnings;
         console.warn(&report.warnings);
         Ok(report)
     }

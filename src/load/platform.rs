@@ -18,7 +18,7 @@ use crate::yaml::Node;
 const KEYS: [&str; 5] = ["cycle", "execution", "tick", "preempt", "interrupts"];
 const INTERRUPT_KEYS: [&str; 8] =
     ["name", "handler", "class", "priority", "when", "every", "any", "limit"];
-const DEFAULT_CYCLE: Time = Time::millis(10);
+pub const DEFAULT_CYCLE: Time = Time::millis(10);
 
 /// How many ticks one cycle may have.
 const TICK_LIMIT: i64 = 1_000_000;

@@ -1,8 +1,10 @@
 //! `export --to st` and `--to il`: the text reads back to the same trace.
 
+mod c;
 mod programs;
 
 use proptest::sample::select;
+use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
 use crate::folder::Folder;
@@ -35,22 +37,27 @@ fn round_trip(source: &str, options: &str, sections: &str) -> (i32, String) {
     expected
 }
 
-#[test]
-fn generated_programs_keep_their_traces() {
-    let options = select(&["profile: iec", "profile: openplc", "arithmetic: narrow"][..]);
+fn for_generated<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) {
     let config = Config {
-        cases: 24,
+        cases,
         max_shrink_iters: 200,
         rng_seed: RngSeed::Fixed(61131),
         failure_persistence: None,
         ..Config::default()
     };
-    let outcome =
-        TestRunner::new(config).run(&(programs::program(), options), |(source, options)| {
-            round_trip(&source, options, INPUTS);
-            Ok(())
-        });
+    let outcome = TestRunner::new(config).run(&strategy, |case| {
+        test(case);
+        Ok(())
+    });
     outcome.unwrap();
+}
+
+#[test]
+fn generated_programs_keep_their_traces() {
+    let options = select(&["profile: iec", "profile: openplc", "arithmetic: narrow"][..]);
+    for_generated(24, (programs::program(), options), |(source, options)| {
+        round_trip(&source, options, INPUTS);
+    });
 }
 
 #[test]

@@ -54,6 +54,19 @@ impl Folder {
             .unwrap()
     }
 
+    /// What a script prints. It must succeed.
+    pub fn shell(&self, script: &str) -> String {
+        let output = Command::new("sh").args(["-c", script]).current_dir(self.path()).output();
+        let Output { status, stdout, stderr } = output.unwrap();
+        let [stdout, stderr] =
+            [stdout, stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+        assert!(
+            status.success(),
+            "`{script}` failed (./test installs the tools):\n{stdout}{stderr}"
+        );
+        stdout
+    }
+
     pub fn answer(&self, arguments: &[&str]) -> Answer {
         let output = self.output(&[arguments, &["--format", "json"]].concat());
         let stderr = String::from_utf8_lossy(&output.stderr).into_owned();

@@ -1,7 +1,5 @@
 //! `export --to aiger`, `promela` and `bip`, on a program with a timer.
 
-use std::process::Command;
-
 use crate::folder::{Answer, Folder};
 
 const DELAY: &str = "PROGRAM Main
@@ -27,17 +25,10 @@ fn exported(format: &str) -> Folder {
     folder
 }
 
-fn shell(folder: &Folder, script: &str) -> String {
-    let output =
-        Command::new("sh").args(["-c", script]).current_dir(folder.path()).output().unwrap();
-    assert!(output.status.success(), "`{script}` failed (./test installs the tools): {output:?}");
-    String::from_utf8_lossy(&output.stdout).into_owned()
-}
-
 #[test]
 fn abc_finds_the_one_property_that_a_timer_violates() {
     let folder = exported("aiger");
-    let log = shell(&folder, "berkeley-abc -c 'read_aiger model.aiger; pdr -a -T 60'");
+    let log = folder.shell("berkeley-abc -c 'read_aiger model.aiger; pdr -a -T 60'");
     assert!(log.contains("Disproved = 1. Undecided = 0."), "{log}");
     let asserted = log.lines().find(|line| line.contains("asserted")).unwrap();
     let symbol = format!("b{} waits_longer\n", asserted.split_whitespace().nth(1).unwrap());
@@ -48,7 +39,7 @@ fn abc_finds_the_one_property_that_a_timer_violates() {
 #[test]
 fn spin_finds_the_one_property_that_a_timer_violates() {
     let script = "spin -a model.promela && gcc -O0 -w -DSAFETY -o pan pan.c && ./pan -c0 -n -w16";
-    let log = shell(&exported("promela"), script);
+    let log = exported("promela").shell(script);
     let failures: Vec<_> = log.lines().filter(|line| line.contains("assertion violated")).collect();
     assert!(!failures.is_empty() && !log.contains("too small"), "{log}");
     assert!(failures.iter().all(|line| line.contains("violated_waits_longer")), "{log}");

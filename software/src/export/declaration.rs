@@ -158,16 +158,7 @@ fn sections(catalogue: &mut Catalogue, variables: &[Declaration]) -> Checked<Str
     let kind = |each: &Declaration| (each.section, each.is_constant, each.address.is_some());
     let mut text = String::new();
     for section in variables.chunk_by(|a, b| kind(a) == kind(b)) {
-        let keyword = match section[0].section {
-            Section::Input => "VAR_INPUT",
-            Section::Output => "VAR_OUTPUT",
-            Section::InOut => "VAR_IN_OUT",
-            Section::Local => "VAR",
-            Section::Temporary => "VAR_TEMP",
-            Section::Static => "VAR_STAT",
-            Section::External => "VAR_EXTERNAL",
-            Section::Global => "VAR_GLOBAL",
-        };
+        let keyword = keyword(section[0].section);
         let qualifier = if section[0].is_constant { " CONSTANT" } else { "" };
         let lines =
             section.iter().map(|each| line(catalogue, each)).collect::<Checked<String>>()?;
@@ -189,4 +180,17 @@ fn line(catalogue: &mut Catalogue, variable: &Declaration) -> Checked<String> {
     };
     let initial = initial.map_or(String::new(), |value| format!(" := {value}"));
     Ok(format!("{place} : {}{initial};\n", catalogue.type_name(&datum.ty)))
+}
+
+pub fn keyword(section: Section) -> &'static str {
+    match section {
+        Section::Input => "VAR_INPUT",
+        Section::Output => "VAR_OUTPUT",
+        Section::InOut => "VAR_IN_OUT",
+        Section::Local => "VAR",
+        Section::Temporary => "VAR_TEMP",
+        Section::Static => "VAR_STAT",
+        Section::External => "VAR_EXTERNAL",
+        Section::Global => "VAR_GLOBAL",
+    }
 }

@@ -228,7 +228,7 @@ pub(super) fn transfer(to: flat::Place, from: flat::Place, ty: &Type) -> Operati
 }
 
 /// A clock can only be restarted and read, so what holds one is never copied.
-pub(super) fn has_clock(ty: &Type) -> bool {
+pub(crate) fn has_clock(ty: &Type) -> bool {
     match ty {
         Type::Array(array) => has_clock(&array.element),
         Type::Record(record) => record.fields.iter().any(|field| has_clock(&field.ty)),

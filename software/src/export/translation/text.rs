@@ -6,10 +6,8 @@ use plcbip_components::{Binary, Name, Span, Type};
 use super::Translation;
 use crate::check::Checked;
 use crate::export::plain::Term;
-use crate::typed::{Expr, ExprKind, Place, Step};
-
-const LENGTH: &str = "__length";
-const CHARACTERS: &str = "__characters";
+use crate::export::strings::{LENGTH, compared_slots, part};
+use crate::typed::Expr;
 
 impl Translation<'_, '_> {
     /// The length of a string or the equality of two, if `expr` is one of these.
@@ -56,31 +54,4 @@ pub fn indicator(left: &Term, relation: Binary, right: &Term) -> Term {
 
 fn function(name: &str, operand: Term) -> Term {
     Term::Function(name.to_owned(), vec![operand])
-}
-
-/// The place that `expr` reads, if that is in this part of a string.
-fn part<'e>(expr: &'e Expr, wanted: &str) -> Option<&'e Place> {
-    let ExprKind::Load(place) = &*expr.kind else { return None };
-    let is_wanted = |step: &Step| matches!(step, Step::Field { name, .. } if name.is(wanted));
-    place.steps.iter().any(is_wanted).then_some(place)
-}
-
-/// The two lengths and then the pairs of characters, if `expr` tests just these for equality.
-fn compared_slots(expr: &Expr) -> Option<Vec<(&Expr, &Expr)>> {
-    let (mut pending, mut pairs) = (vec![expr], Vec::new());
-    while let Some(next) = pending.pop() {
-        match &*next.kind {
-            ExprKind::Binary(Binary::And, left, right) => pending.extend([left, right]),
-            ExprKind::Binary(Binary::Equal, left, right) => {
-                let is_in = |wanted| part(left, wanted).or(part(right, wanted)).is_some();
-                let is_first = pending.is_empty() && !pairs.is_empty();
-                pairs.push(
-                    is_in(if is_first { LENGTH } else { CHARACTERS }).then_some((left, right))?,
-                );
-            }
-            _ => return None,
-        }
-    }
-    pairs.reverse();
-    (pairs.len() > 1).then_some(pairs)
 }
