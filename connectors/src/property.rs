@@ -17,6 +17,15 @@ pub struct Property {
     pub signals: Vec<Signal>,
 }
 
+impl Property {
+    /// The properties that a scenario switches on and off, and cannot declare.
+    pub const BUILT_IN: [&str; 4] = ["no_deadlock", "no_runtime_error", "no_overflow", "no_race"];
+
+    pub fn is_built_in(&self) -> bool {
+        Property::BUILT_IN.into_iter().any(|name| self.name.is(name))
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Claim {
     /// No reachable state is without an enabled interaction, and time does not stop for good.

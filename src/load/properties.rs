@@ -21,8 +21,6 @@ const FORMS: [&[&str]; 7] = [
     &["ltl"],
 ];
 
-const BUILT_IN: [&str; 4] = ["no_deadlock", "no_runtime_error", "no_overflow", "no_race"];
-
 impl Loader {
     pub(super) fn load_properties(&mut self, node: Option<&Node>, fair: Option<&Node>) {
         let conditions = self.conditions(fair);
@@ -78,7 +76,7 @@ impl Loader {
         fair: &[syntax::Expr],
     ) -> Option<Specification> {
         let name = Name::from(self.text(key)?);
-        if BUILT_IN.iter().any(|built_in| name.is(built_in)) {
+        if plcbip_connectors::Property::BUILT_IN.iter().any(|built_in| name.is(built_in)) {
             let error = Diagnostic::error(key.span, format!("`{name}` is a built-in property"));
             return self.keep(Err(error.hint("switch it under `checks`, or choose another name")));
         }

@@ -41,13 +41,8 @@ pub(super) fn report(model: &Model, outcome: &Outcome) -> Report {
 /// The user's properties, and then the built-in ones.
 pub(crate) fn in_order(system: &plcbip_connectors::System) -> Vec<PropertyId> {
     let mut order: Vec<PropertyId> = system.properties.indices().collect();
-    order.sort_by_key(|&id| is_built_in(&system.properties[id]));
+    order.sort_by_key(|&id| system.properties[id].is_built_in());
     order
-}
-
-fn is_built_in(property: &Property) -> bool {
-    let names = ["no_deadlock", "no_runtime_error", "no_overflow", "no_race"];
-    names.into_iter().any(|name| property.name.is(name))
 }
 
 fn property(

@@ -40,9 +40,9 @@ fn example(name: &str, flags: &[&str]) -> Answer {
 
 #[test]
 fn the_examples_are_proved_and_their_faults_are_found() {
-    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("scenarios").read_dir().unwrap() {
-        let name = entry.unwrap().file_name().into_string().unwrap();
-        let answer = example(&name, &[]);
+    for path in crate::examples::scenarios() {
+        let name = path.file_name().unwrap().to_str().unwrap();
+        let answer = example(name, &[]);
         assert_eq!(answer.code, i32::from(name == "pulse-counter"), "{name}: {}", answer.json);
     }
     assert_eq!(example("sorting-station", &["--set", "FAULT=TRUE"]).code, 1);

@@ -12,6 +12,11 @@ fn entries(folder: &str) -> Vec<PathBuf> {
     repository(folder).read_dir().unwrap().map(|entry| entry.unwrap().path()).collect()
 }
 
+/// The examples, but for those of `prove`.
+pub fn scenarios() -> impl Iterator<Item = PathBuf> {
+    entries("scenarios").into_iter().filter(|path| path.join("scenario.yaml").exists())
+}
+
 /// The properties that an example violates on purpose.
 fn violations_of(example: &Path) -> &'static [&'static str] {
     if example.ends_with("pulse-counter") { &["none_lost", "no_race"] } else { &[] }
@@ -19,9 +24,7 @@ fn violations_of(example: &Path) -> &'static [&'static str] {
 
 #[test]
 fn every_example_runs_and_plots() {
-    for example in
-        entries("scenarios").into_iter().filter(|path| path.join("scenario.yaml").exists())
-    {
+    for example in scenarios() {
         let folder = Folder::with(&[]);
         let answer = folder.answer(&["run", example.to_str().unwrap(), "--plot", "out.svg"]);
         let properties =

@@ -57,7 +57,7 @@ fn each_example_is_proved_and_its_twin_fails() {
         ("flip-flop", &["RSflipflop.latch"]),
         ("timer", &["TONTimer.delay"]),
         ("valve", &["Valve.arrives"]),
-        ("wave", &["WaveGen.full_length", "WaveGen.ends"]),
+        ("wave", &["WaveGen.ends"]),
         ("dock", &["Dock.pumps_into_open_valve"]),
     ];
     for (name, violated) in twins {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use plcbip_components::{Diagnostic, Expr, Name, Signal, Slot, Span, Type};
+use plcbip_components::{AtomId, Diagnostic, Expr, Name, Signal, Slot, Span, Type};
 use plcbip_software::check::too_large;
 use plcbip_software::syntax::{Ident, Initializer};
 use plcbip_software::typed::Datum;
@@ -152,15 +152,19 @@ impl Script<'_> {
     }
 
     fn open_parameter(&mut self, frame: &mut Frame, parameter: &Declaration) {
-        let Some(terminal) = self.declare(frame, parameter) else { return };
+        let Some(terminal) = self.declare(frame, parameter, None) else { return };
         self.at_first(|script| terminal.slots().for_each(|slot| script.choose(slot)));
         frame.open_parameters.push(terminal);
     }
 
     fn complete(&mut self, mut frame: Frame, depth: Depth) -> Frame {
         let spec = frame.spec.clone();
-        let [inputs, outputs, variables] = [&spec.inputs, &spec.outputs, &spec.variables]
-            .map(|all| all.iter().filter_map(|one| self.declare(&mut frame, one)).collect());
+        let [inputs, outputs, variables] =
+            [&spec.inputs, &spec.outputs, &spec.variables].map(|all| {
+                all.iter()
+                    .filter_map(|one| self.declare(&mut frame, one, Some(self.atom)))
+                    .collect()
+            });
         (frame.inputs, frame.outputs, frame.variables) = (inputs, outputs, variables);
         let is_wanted = |part: &&Part| depth == Depth::All || spec.mentions(&part.name.name);
         // Arguments and counts are the same in every scan, so they see the parameters alone.
@@ -295,10 +299,16 @@ impl Script<'_> {
             .ok()
     }
 
-    fn declare(&mut self, frame: &mut Frame, declaration: &Declaration) -> Option<Terminal> {
+    /// A parameter has no owner.
+    fn declare(
+        &mut self,
+        frame: &mut Frame,
+        declaration: &Declaration,
+        owner: Option<AtomId>,
+    ) -> Option<Terminal> {
         let (datum, name) = (self.datum(frame, declaration)?, declaration.name.clone());
         let path = frame.path.join(&name.name);
-        let slot = self.system.memory.declare(path, datum.ty.clone(), &datum.words, None);
+        let slot = self.system.memory.declare(path, datum.ty.clone(), &datum.words, owner);
         self.name(frame, &name, Binding::stored(slot, datum.ty.clone()));
         Some(Terminal { name, slot, ty: datum.ty })
     }

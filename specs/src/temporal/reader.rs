@@ -124,7 +124,7 @@ impl<'a> Reader<'a> {
             Operator::Strict(_) => return Err(misplaced(left.span.to(right.span))),
         };
         let (left, right) = (self.formula(left)?, self.formula(right)?);
-        Ok(join(&mut self.formulas, left, right))
+        Ok(join(self.formulas, left, right))
     }
 
     fn for_all(

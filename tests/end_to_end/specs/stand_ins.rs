@@ -58,6 +58,20 @@ fn a_run_monitors_an_instance_against_its_spec() {
 }
 
 #[test]
+fn the_program_drives_the_inputs_of_a_component() {
+    let folder = Folder::program(
+        "PROGRAM Main VAR_INPUT seen : BOOL; END_VAR VAR on : BOOL; END_VAR on := NOT on; END_PROGRAM",
+        "",
+        "specs: {Wire: {inputs: {x: BOOL}, outputs: {y: BOOL}, guarantee: [y = x]}}
+components: {wire: {spec: Wire}}
+environment: {inputs: {seen: wire.y}, outputs: {wire.x: 'on'}}
+properties: {echo: {always: seen = prev(on)}}",
+    );
+    assert_eq!(folder.values("seen", &["--for", "40ms"]), "0 1 0 1");
+    assert_eq!(folder.answer(&["check", "scenario.yaml"]).code, 0);
+}
+
+#[test]
 fn a_component_does_all_that_its_spec_allows_and_no_more() {
     let folder = Folder::program(
         "PROGRAM Main VAR_INPUT level : INT; END_VAR END_PROGRAM",
