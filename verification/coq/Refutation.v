@@ -158,8 +158,8 @@ Qed.
 Inductive text := Text (digits : Number.uint).
 Definition digits_of (t : text) := let (digits) := t in digits.
 Declare Scope text_scope.
-Number Notation text Text digits_of : text_scope.
-Bind Scope text_scope with text.
+#[global] Number Notation text Text digits_of : text_scope.
+Delimit Scope text_scope with text.
 
 Fixpoint nibbles (digits : Hexadecimal.uint) : list N :=
   match digits with

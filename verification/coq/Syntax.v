@@ -7,6 +7,7 @@ From PlcBip Require Export Table Language.
 Import ListNotations.
 Local Open Scope Z_scope.
 
+Arguments cons {A} & a l.
 Coercion Const : Z >-> expr.
 Coercion Var : variable >-> expr.
 

@@ -5,6 +5,7 @@
 
 pub mod analysis;
 pub mod board;
+pub mod certificate;
 pub mod circuit;
 pub mod encoding;
 pub mod explicit;

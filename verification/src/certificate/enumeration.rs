@@ -34,7 +34,7 @@ struct Search<'a> {
 }
 
 /// `None` if it takes more than `budget` evaluations, or finds a forbidden event.
-pub fn enumerate(machine: &Machine, forbidden: &[Event], budget: usize) -> Option<Enumerated> {
+pub fn enumerate(machine: &Machine, forbidden: &[Event], budget: usize, must_stop: &dyn Fn() -> bool) -> Option<Enumerated> {
     let mut search = Search { forbidden, budget };
     let mut found = Enumerated { states: FxHashSet::default(), depth: 0 };
     let mut reached = search.run(&machine.prologue, &machine.declared)?;
@@ -45,6 +45,7 @@ pub fn enumerate(machine: &Machine, forbidden: &[Event], budget: usize) -> Optio
         }
         found.depth += 1;
         for store in std::mem::take(&mut reached) {
+            search.spend(if must_stop() { usize::MAX } else { 1 })?;
             for step in &machine.moves {
                 if !search.value(&step.guard, &store, &store).is_zero() {
                     reached.extend(search.run(&step.action, &store)?);
