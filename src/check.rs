@@ -5,12 +5,11 @@ mod options;
 mod stand_ins;
 
 use std::path::Path;
-use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 use plcbip_connectors::{PropertyId, System};
+use plcbip_verification::Verdict as Found;
 use plcbip_verification::portfolio::{self, Findings, Judgement, Request};
-use plcbip_verification::{Limits, Verdict as Found};
 
 pub(crate) use self::evidence::add_review;
 pub use self::options::{CheckOptions, CheckProgress, Engine};
@@ -108,13 +107,7 @@ pub(crate) fn search(
             .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
         reduces: options.reduces,
     };
-    let never = AtomicBool::new(false);
-    let interrupt = options.interrupt.as_deref().unwrap_or(&never);
-    let limits = Limits {
-        deadline: Instant::now().checked_add(options.timeout),
-        memory: options.memory,
-        interrupt,
-    };
+    let limits = options.limits_from(Instant::now());
     let total = request.properties.len();
     let show = |decided, doing: &[String]| {
         options.listener.iter().for_each(|listener| {

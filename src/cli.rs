@@ -1,5 +1,6 @@
 //! The commands, and the exit code that each verdict gives.
 
+mod certify;
 mod check;
 mod console;
 mod export;
@@ -39,6 +40,8 @@ enum Command {
     Check(check::Check),
     /// Prove component specs from their parts, or the contracts in sources
     Prove(prove::Prove),
+    /// Write a certificate that Coq checks
+    Certify(certify::Certify),
     /// Prove that two programs give the same outputs, or show where they part
     Equiv(check::Equiv),
     /// Read and type-check scenarios and sources, and report every error
@@ -63,6 +66,7 @@ pub fn main() -> ExitCode {
         Command::Run(run) => ("run", run.execute(&mut console)),
         Command::Check(check) => ("check", check.execute(&console)),
         Command::Prove(prove) => ("prove", prove.execute(&console)),
+        Command::Certify(certify) => ("certify", certify.execute(&console)),
         Command::Equiv(equiv) => ("equiv", equiv.execute(&console)),
         Command::Validate(validate) => ("validate", validate.execute(&console)),
         Command::Plot(plot) => ("plot", plot.execute()),

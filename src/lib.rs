@@ -21,6 +21,7 @@
 
 #![warn(missing_docs)]
 
+mod certify;
 mod check;
 mod diagram;
 mod discovery;
@@ -40,6 +41,7 @@ mod stack;
 mod text;
 mod yaml;
 
+pub use certify::certify;
 pub use check::{CheckOptions, CheckProgress, Engine};
 pub use diagram::Diagram;
 pub use discovery::find_scenarios;

@@ -17,8 +17,8 @@ use crate::{CheckOptions, Error, LoadOptions, Message, Report, Verdict, load, st
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct ProveOptions {
-    loading: LoadOptions,
-    search: CheckOptions,
+    pub(crate) loading: LoadOptions,
+    pub(crate) search: CheckOptions,
     cache: Option<PathBuf>,
 }
 

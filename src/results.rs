@@ -49,6 +49,9 @@ pub struct Report {
     /// Each spec that was proved, after the specs of its parts.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub proof: Vec<ProofStep>,
+    /// The folder that `certify` has written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub certificate: Option<String>,
     /// What is wrong with the input, where the verdict is [`Verdict::Error`].
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<Message>,
@@ -92,6 +95,9 @@ pub struct PropertyReport {
     /// Whether it holds only because its premise was never met.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub vacuous: bool,
+    /// What the certificate calls its theorem.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub theorem: Option<String>,
     /// Whether an earlier `prove` has proved it.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub cached: bool,
@@ -135,7 +141,7 @@ pub struct Change {
 impl PropertyReport {
     pub(crate) fn new(name: String, verdict: Verdict) -> PropertyReport {
         let (engine, reason, vacuous, event, replay, changes, writers) = Default::default();
-        let (cached, parameters) = Default::default();
+        let (cached, parameters, theorem) = Default::default();
         PropertyReport {
             name,
             verdict,
@@ -143,6 +149,7 @@ impl PropertyReport {
             reason,
             vacuous,
             cached,
+            theorem,
             parameters,
             event,
             replay,
@@ -239,6 +246,7 @@ impl Report {
             properties: Vec::new(),
             assumed: None,
             proof: Vec::new(),
+            certificate: None,
             errors: Vec::new(),
             warnings: Vec::new(),
             scenarios: Vec::new(),

@@ -226,6 +226,10 @@ impl Project {
         &self.pous[pou].syntax
     }
 
+    pub fn all_pous(&self) -> impl Iterator<Item = PouId> {
+        self.pous.indices()
+    }
+
     /// The POUs of the user's sources.
     pub fn own_pous(&self) -> impl Iterator<Item = PouId> {
         self.pous.iter_enumerated().filter(|(_, entry)| !entry.is_standard).map(|(id, _)| id)

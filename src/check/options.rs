@@ -83,6 +83,16 @@ impl CheckOptions {
         Self::default()
     }
 
+    pub(crate) fn limits_from(&self, start: std::time::Instant) -> plcbip_verification::Limits<'_> {
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        let interrupt = self.interrupt.as_deref().unwrap_or(&NEVER);
+        plcbip_verification::Limits {
+            deadline: start.checked_add(self.timeout),
+            memory: self.memory,
+            interrupt,
+        }
+    }
+
     pub(crate) fn create_out(&self) -> Result<(), Error> {
         let create = |folder: &PathBuf| {
             std::fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, &cause))

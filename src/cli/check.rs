@@ -58,7 +58,7 @@ pub struct Search {
     no_reduction: bool,
     /// Write a timeline, a trace and a replay file of each violation here
     #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
+    pub out: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]

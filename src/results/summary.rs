@@ -30,6 +30,8 @@ impl Display for Report {
         let (scope, holds) = match (self.steps, self.command.as_str()) {
             (Some(_), _) => ("In this run", "held"),
             (None, "check" | "equiv" | "prove") => ("Over all behaviours", "proved"),
+            (None, "certify") if self.certificate.is_some() => ("Over all behaviours", "certified"),
+            (None, "certify") => ("Over all behaviours", "proved"),
             (None, _) => return write!(out, " no errors"),
         };
         let counts = [
@@ -54,6 +56,12 @@ impl Display for Report {
         }
         if let Some(assumed) = self.assumed.as_ref().filter(|assumed| !assumed.is_empty()) {
             writeln!(out, "Assumed, not proved: {}.", assumed.join(", "))?;
+        }
+        if let Some(folder) = &self.certificate {
+            writeln!(
+                out,
+                "The certificate is in `{folder}`. Run `make` there to have Coq check it."
+            )?;
         }
         match self.properties.as_slice() {
             [] => write!(out, "There are no properties."),
@@ -80,7 +88,7 @@ fn write_property(
     };
     let remark = format!("{remark} {}", arguments(&property.parameters));
     let verdict = if is_violated { "VIOLATED" } else { word(property.verdict, holds) };
-    let line = format!("  {verdict:8}  {:width$}  {remark}", property.name);
+    let line = format!("  {verdict:9} {:width$}  {remark}", property.name);
     writeln!(out, "{}", line.trim_end())?;
     property
         .event

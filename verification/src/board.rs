@@ -84,6 +84,22 @@ pub struct Limits<'a> {
     pub interrupt: &'a AtomicBool,
 }
 
+impl Limits<'_> {
+    pub fn are_over(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
+            || self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    /// With half the time that is left.
+    pub fn halved(self) -> Self {
+        let now = Instant::now();
+        Limits {
+            deadline: self.deadline.map(|end| now + end.saturating_duration_since(now) / 2),
+            ..self
+        }
+    }
+}
+
 /// What is known of one goal.
 #[derive(Clone, Debug, Default)]
 pub struct Entry {
@@ -205,9 +221,7 @@ impl<'a> Board<'a> {
 
     /// As `must_stop`, for a search that goes on when all goals are settled.
     pub fn is_cut_short(&self) -> bool {
-        self.is_closed.load(Ordering::Relaxed)
-            || self.limits.interrupt.load(Ordering::Relaxed)
-            || self.limits.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.is_closed.load(Ordering::Relaxed) || self.limits.are_over()
     }
 
     pub fn close(&self) {

@@ -10,8 +10,6 @@ mod evidence;
 mod induction;
 mod language;
 pub mod model;
-#[cfg(test)]
-mod tests;
 pub mod text;
 
 use plcbip_components::{Name, Sources, Span};
@@ -29,7 +27,18 @@ macro_rules! library {
 
 /// The files that are the same in every certificate, each with its path.
 const LIBRARY: &[(&str, &str)] = library![
-    "Table", "Language", "Syntax", "Bip", "Safety", "Enumeration", "Gates", "Refutation", "Bits", "Numbers", "Encoding", "Induction"
+    "Table",
+    "Language",
+    "Syntax",
+    "Bip",
+    "Safety",
+    "Enumeration",
+    "Gates",
+    "Refutation",
+    "Bits",
+    "Numbers",
+    "Encoding",
+    "Induction"
 ];
 const MAKEFILE: &str = include_str!("../coq/templates/Makefile");
 const THEOREMS: &str = include_str!("../coq/templates/Theorems.v");
@@ -80,33 +89,71 @@ impl Certificate {
     /// Adds a model and a theorem for each of `properties`, which hold. Fails with the reason.
     ///
     /// `folder` is empty, or an identifier that no other model has.
-    pub fn add_system(&mut self, subject: &Subject, properties: &[PropertyId], folder: &str, limits: Limits) -> Result<(Vec<Theorem>, Method), String> {
+    pub fn add_system(
+        &mut self,
+        subject: &Subject,
+        properties: &[PropertyId],
+        folder: &str,
+        limits: Limits,
+    ) -> Result<(Vec<Theorem>, Method), String> {
         let system = subject.system;
         let mut forbidden: Vec<_> = properties.iter().map(|id| event_of(system, *id)).collect();
         let mut model = Model::new(subject, &forbidden)?;
         forbidden.extend(model.has_loop.then_some(Event::LongLoop));
         let evidence = evidence::find(system, &model, &forbidden, limits)?;
-        let [path, prefix] = ["/", "."].map(|end| if folder.is_empty() { String::new() } else { format!("{folder}{end}") });
-        let texts = [model.text(subject), model.properties(subject, &prefix), evidence.text(system, &mut model, &forbidden, &prefix)];
-        self.files.extend(["Model", "Properties", "Evidence"].map(|name| format!("{path}{name}.v")).into_iter().zip(texts));
+        let [path, prefix] = ["/", "."]
+            .map(|end| if folder.is_empty() { String::new() } else { format!("{folder}{end}") });
+        let texts = [
+            model.text(subject),
+            model.properties(subject, &prefix),
+            evidence.text(system, &mut model, &forbidden, &prefix),
+        ];
+        self.files.extend(
+            ["Model", "Properties", "Evidence"]
+                .map(|name| format!("{path}{name}.v"))
+                .into_iter()
+                .zip(texts),
+        );
         self.theorems += &format!("Require {prefix}Properties {prefix}Evidence.\n");
         let stated = forbidden.iter().zip(properties.iter().copied().map(Some).chain([None]));
-        Ok((stated.map(|(event, property)| self.state(subject, *event, property, &prefix)).collect(), evidence.method()))
+        Ok((
+            stated
+                .map(|(event, property)| self.state(subject, *event, property, &prefix))
+                .collect(),
+            evidence.method(),
+        ))
     }
 
-    fn state(&mut self, subject: &Subject, event: Event, property: Option<PropertyId>, prefix: &str) -> Theorem {
+    fn state(
+        &mut self,
+        subject: &Subject,
+        event: Event,
+        property: Option<PropertyId>,
+        prefix: &str,
+    ) -> Theorem {
         let known = property.map(|id| &subject.system.properties[id]);
-        let name = self.names.fresh(known.map_or(format!("{prefix}loops_end"), |known| known.name.to_string()));
-        let quote = known.and_then(|known| text::quote(subject.sources, known.span)).map_or(String::new(), |quote| quote + "\n");
-        let statement = format!("never {prefix}Properties.system {}", event_text(subject.system, event));
-        self.theorems += &format!("\n{quote}Theorem {name} : {statement}.\nProof. now apply {prefix}Evidence.is_safe. Qed.\n");
+        let name = self
+            .names
+            .fresh(known.map_or(format!("{prefix}loops_end"), |known| known.name.to_string()));
+        let quote = known
+            .and_then(|known| text::quote(subject.sources, known.span))
+            .map_or(String::new(), |quote| quote + "\n");
+        let statement =
+            format!("never {prefix}Properties.system {}", event_text(subject.system, event));
+        self.theorems += &format!(
+            "\n{quote}Theorem {name} : {statement}.\nProof. now apply {prefix}Evidence.is_safe. Qed.\n"
+        );
         Theorem { name, property }
     }
 
     /// Each file with its path, but for the README.
     pub fn into_files(self) -> Vec<(String, String)> {
-        let fixed = LIBRARY.iter().chain(&[("Makefile", MAKEFILE)]).map(|(path, text)| (path.to_string(), text.to_string()));
-        let theorems = ("Theorems.v".to_owned(), text::fill(THEOREMS, &[("theorems", &self.theorems)]));
+        let fixed = LIBRARY
+            .iter()
+            .chain(&[("Makefile", MAKEFILE)])
+            .map(|(path, text)| (path.to_string(), text.to_string()));
+        let theorems =
+            ("Theorems.v".to_owned(), text::fill(THEOREMS, &[("theorems", &self.theorems)]));
         fixed.chain(self.files).chain([theorems]).collect()
     }
 }

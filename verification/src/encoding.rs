@@ -8,7 +8,7 @@ mod round;
 mod state;
 
 use plcbip_components::{Content, Slot, Time, Timebase, Word};
-use plcbip_connectors::{Role, System};
+use plcbip_connectors::{InteractionId, Role, System};
 use plcbip_engine::{Alarms, Interpreter, Seeded};
 use rustc_hash::FxHashMap;
 
@@ -55,6 +55,7 @@ pub struct Encoding {
     /// Whether each step is exactly one scan.
     pub is_one_scan: bool,
     firings: Vec<Firing>,
+    is_forced: bool,
 }
 
 /// What is known of a slot's values.
@@ -218,7 +219,7 @@ fn assemble(
     after: Vec<Number>,
     initial: Vec<i128>,
 ) -> Encoding {
-    let Round { execution, goals, firings, .. } = round;
+    let Round { execution, goals, firings, is_forced, .. } = round;
     let shadow = execution.shadow();
     let Gates { mut aig, mut timed_comparisons, thresholds } = execution.gates;
     let origins = *aig.origins.take().unwrap_or_default();
@@ -277,12 +278,19 @@ fn assemble(
         period,
         is_one_scan,
         firings,
+        is_forced,
     }
 }
 
 impl Encoding {
     pub fn reaches(&self, goal: Goal) -> Lit {
         self.goals.get(&goal).copied().unwrap_or(Lit::FALSE)
+    }
+
+    /// The interactions of a round in their order. Each fires, unless another could. It is empty
+    /// where any one interaction is a round.
+    pub fn schedule(&self) -> Vec<InteractionId> {
+        self.firings.iter().filter(|_| self.is_forced).map(|firing| firing.interaction).collect()
     }
 
     /// The interactions of a step in which the nodes have these values.

@@ -55,7 +55,8 @@ pub struct Bip {
 impl Part {
     pub fn port(location: Variable, transitions: &[Transition]) -> Part {
         let can_take = |transition: &Transition| {
-            let is_there = Expr::Var(location).apply(Operator::Equal, Expr::constant(transition.source));
+            let is_there =
+                Expr::Var(location).apply(Operator::Equal, Expr::constant(transition.source));
             is_there.and(transition.guard.clone())
         };
         let take = |transition: &Transition| {
@@ -70,14 +71,22 @@ impl Part {
     }
 
     pub fn connector(members: &[Member], condition: Expr, transfer: Stmt) -> Part {
-        let ready = |role| Vec::from_iter(members.iter().filter(|member| member.role == role).map(Member::is_ready));
+        let ready = |role| {
+            Vec::from_iter(
+                members.iter().filter(|member| member.role == role).map(Member::is_ready),
+            )
+        };
         let triggers = Some(ready(Participation::Trigger)).filter(|all| !all.is_empty());
         let is_triggered = triggers.map_or(Expr::constant(true), Expr::any_of);
-        let passes = |member: &Member| member.if_ready(Stmt::all([member.transfer.clone(), member.part.transfers.clone()]));
+        let passes = |member: &Member| {
+            member.if_ready(Stmt::all([member.transfer.clone(), member.part.transfers.clone()]))
+        };
         Part {
             enabled: Expr::all_of(ready(Participation::Required)).and(is_triggered.and(condition)),
             transfers: Stmt::all([transfer].into_iter().chain(members.iter().map(passes))),
-            atoms_move: Stmt::all(members.iter().map(|member| member.if_ready(member.part.atoms_move.clone()))),
+            atoms_move: Stmt::all(
+                members.iter().map(|member| member.if_ready(member.part.atoms_move.clone())),
+            ),
         }
     }
 }
@@ -133,19 +142,29 @@ impl Bip {
     /// `None` if the priorities form too many chains.
     pub fn observed(self, start: Stmt, monitors: &[(Observation, Stmt)]) -> Option<Machine> {
         let observe = |is_scan_end: bool| {
-            let looks = monitors.iter().filter(|(when, _)| is_scan_end || *when == Observation::Steps);
+            let looks =
+                monitors.iter().filter(|(when, _)| is_scan_end || *when == Observation::Steps);
             Stmt::all(looks.map(|(_, body)| body.clone()))
         };
         let mut chains = Chains { rules: &self.priorities, taken: Vec::new(), followed: 0 };
-        let closes = |(at, rule): (usize, &Rule)| chains.through(at, &|names| Expr::constant(meet(names, &rule.lower)));
-        let is_faulty = self.guard_fails.or(Expr::any_of(self.priorities.iter().enumerate().map(closes)));
-        let is_live = Expr::any_of(self.interactions.iter().map(|each| each.connector.enabled.clone()));
+        let closes = |(at, rule): (usize, &Rule)| {
+            chains.through(at, &|names| Expr::constant(meet(names, &rule.lower)))
+        };
+        let is_faulty =
+            self.guard_fails.or(Expr::any_of(self.priorities.iter().enumerate().map(closes)));
+        let is_live =
+            Expr::any_of(self.interactions.iter().map(|each| each.connector.enabled.clone()));
         let mut moves = vec![
             Move { guard: is_faulty.clone(), action: Stmt::end_with(Event::RuntimeError) },
-            Move { guard: (!is_live).and(!is_faulty.clone()), action: Stmt::end_with(Event::Deadlock) },
+            Move {
+                guard: (!is_live).and(!is_faulty.clone()),
+                action: Stmt::end_with(Event::Deadlock),
+            },
         ];
         let one_is_enabled = |names: &[InteractionId]| {
-            Expr::any_of(names.iter().map(|id| self.interactions[id.index()].connector.enabled.clone()))
+            Expr::any_of(
+                names.iter().map(|id| self.interactions[id.index()].connector.enabled.clone()),
+            )
         };
         for (at, Interaction { connector, ends_scan }) in self.interactions.iter().enumerate() {
             let is_blocked = chains.leads_up(&[InteractionId::new(at)], &one_is_enabled);
@@ -154,6 +173,10 @@ impl Bip {
             moves.push(Move { guard: enabled.and(!is_blocked.or(is_faulty.clone())), action });
         }
         let prologue = Stmt::all([start, observe(false)]);
-        (chains.followed <= CHAIN_LIMIT).then_some(Machine { declared: self.declared, prologue, moves })
+        (chains.followed <= CHAIN_LIMIT).then_some(Machine {
+            declared: self.declared,
+            prologue,
+            moves,
+        })
     }
 }

@@ -34,7 +34,12 @@ struct Search<'a> {
 }
 
 /// `None` if it takes more than `budget` evaluations, or finds a forbidden event.
-pub fn enumerate(machine: &Machine, forbidden: &[Event], budget: usize, must_stop: &dyn Fn() -> bool) -> Option<Enumerated> {
+pub fn enumerate(
+    machine: &Machine,
+    forbidden: &[Event],
+    budget: usize,
+    must_stop: &dyn Fn() -> bool,
+) -> Option<Enumerated> {
     let mut search = Search { forbidden, budget };
     let mut found = Enumerated { states: FxHashSet::default(), depth: 0 };
     let mut reached = search.run(&machine.prologue, &machine.declared)?;
@@ -92,9 +97,12 @@ impl Search<'_> {
         self.spend(1)?;
         match stmt {
             _ if path.has_stopped => {}
-            Stmt::Assign(to, value) => path.store[to.index()] = self.value(value, before, &path.store),
+            Stmt::Assign(to, value) => {
+                path.store[to.index()] = self.value(value, before, &path.store)
+            }
             Stmt::Choose(to, bounds) => {
-                let [low, high] = bounds.each_ref().map(|bound| self.value(bound, before, &path.store));
+                let [low, high] =
+                    bounds.each_ref().map(|bound| self.value(bound, before, &path.store));
                 let count = (high - &low + 1u8).max(BigInt::ZERO).to_usize()?;
                 self.spend(count.checked_mul(path.store.len())?)?;
                 let choose = |offset| {
@@ -103,11 +111,17 @@ impl Search<'_> {
                 };
                 return Some((0..count).map(choose).collect());
             }
-            Stmt::Assume(condition) if self.value(condition, before, &path.store).is_zero() => return Some(Vec::new()),
+            Stmt::Assume(condition) if self.value(condition, before, &path.store).is_zero() => {
+                return Some(Vec::new());
+            }
             Stmt::Assume(_) => {}
             Stmt::Report(event) => path.is_harmful |= self.forbidden.contains(event),
             Stmt::Stop => path.has_stopped = true,
-            Stmt::Do(steps) => return steps.iter().try_fold(vec![path], |paths, step| self.each(step, before, paths)),
+            Stmt::Do(steps) => {
+                return steps
+                    .iter()
+                    .try_fold(vec![path], |paths, step| self.each(step, before, paths));
+            }
             Stmt::If(condition, sides) => {
                 let side = usize::from(self.value(condition, before, &path.store).is_zero());
                 return self.outcomes(&sides[side], before, path);
@@ -130,7 +144,12 @@ impl Search<'_> {
         Some(later)
     }
 
-    fn repeat(&mut self, Loop { body, again, passes }: &Loop, before: &Store, path: Path) -> Option<Vec<Path>> {
+    fn repeat(
+        &mut self,
+        Loop { body, again, passes }: &Loop,
+        before: &Store,
+        path: Path,
+    ) -> Option<Vec<Path>> {
         let (mut inside, mut done) = (vec![path], Vec::new());
         for pass in 1..=PASS_LIMIT {
             passes.set(passes.get().max(pass));

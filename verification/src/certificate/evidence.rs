@@ -44,7 +44,12 @@ fn goal(event: Event) -> Option<Goal> {
 }
 
 /// Fails with the reason. Only an enumeration that takes no time is tried before induction.
-pub fn find(system: &System, model: &Model, forbidden: &[Event], limits: Limits) -> Result<Evidence, String> {
+pub fn find(
+    system: &System,
+    model: &Model,
+    forbidden: &[Event],
+    limits: Limits,
+) -> Result<Evidence, String> {
     let enumerated = |budget| {
         let found = enumerate(&model.machine, forbidden, budget, &|| limits.are_over())?;
         Some(Evidence::Enumeration { states: found.states.len(), depth: found.depth })
@@ -53,9 +58,13 @@ pub fn find(system: &System, model: &Model, forbidden: &[Event], limits: Limits)
     enumerated(BRIEF).map_or_else(induce, Ok).or_else(|failure| {
         enumerated(LENGTHY).ok_or_else(|| {
             let cause = match failure {
-                Failure::OutOfTime => "no inductive invariant was found in time. Try a longer --timeout",
+                Failure::OutOfTime => {
+                    "no inductive invariant was found in time. Try a longer --timeout"
+                }
                 Failure::TooLarge => "the proof of its invariant is too large for Coq",
-                Failure::NotInductive => "the invariant that was found is not inductive in the Coq model",
+                Failure::NotInductive => {
+                    "the invariant that was found is not inductive in the Coq model"
+                }
                 Failure::NoSolver => "the solver gave no proof of its invariant",
             };
             format!("the model has too many states to enumerate, and {cause}")
@@ -63,20 +72,36 @@ pub fn find(system: &System, model: &Model, forbidden: &[Event], limits: Limits)
     })
 }
 
-fn by_induction(system: &System, model: &Model, forbidden: &[Event], limits: Limits) -> Result<Evidence, Failure> {
+fn by_induction(
+    system: &System,
+    model: &Model,
+    forbidden: &[Event],
+    limits: Limits,
+) -> Result<Evidence, Failure> {
     let goals: Vec<_> = forbidden.iter().copied().filter_map(goal).collect();
-    let Invariant { ranges, clauses, round } = invariant(system, &goals, limits).ok_or(Failure::OutOfTime)?;
-    let shapes: Vec<_> = model.variables.all.iter().map(|each| each.slot.map_or(Values::between(0, 0), |slot| ranges[slot.index()])).collect();
+    let Invariant { ranges, clauses, round } =
+        invariant(system, &goals, limits).ok_or(Failure::OutOfTime)?;
+    let shapes: Vec<_> = model
+        .variables
+        .all
+        .iter()
+        .map(|each| each.slot.map_or(Values::between(0, 0), |slot| ranges[slot.index()]))
+        .collect();
     let literal = |(condition, holds): &(Condition, bool)| {
         let term = condition_term(model, &shapes, condition)?;
         Some(if *holds { term } else { term.negated() })
     };
-    let clause = |literals: &Vec<_>| Some(Term::any_of(&literals.iter().map(literal).collect::<Option<Vec<_>>>()?));
+    let clause = |literals: &Vec<_>| {
+        Some(Term::any_of(&literals.iter().map(literal).collect::<Option<Vec<_>>>()?))
+    };
     let clauses: Vec<_> = clauses.iter().filter_map(clause).collect();
-    let pages = clauses.chunks(PAGE).map(|page| Expr::all_of(page.iter().map(|clause| clause.expr.clone())));
+    let pages = clauses
+        .chunks(PAGE)
+        .map(|page| Expr::all_of(page.iter().map(|clause| clause.expr.clone())));
     let fired: Vec<_> = round.iter().map(|id| id.index() + FAILURE_MOVES).collect();
     let others = (FAILURE_MOVES..model.machine.moves.len()).filter(|at| !fired.contains(at));
-    let stages = [Vec::from_iter(others)].into_iter().filter(|stage| !stage.is_empty() || fired.is_empty());
+    let stages =
+        [Vec::from_iter(others)].into_iter().filter(|stage| !stage.is_empty() || fired.is_empty());
     let stages = stages.chain(fired.iter().map(|at| vec![*at]));
     let round = stages.map(|stage| (0..FAILURE_MOVES).chain(stage).collect()).collect();
     let claim = Claim { shapes, invariant: Expr::all_of(pages), round };
@@ -89,7 +114,14 @@ fn condition_term(model: &Model, shapes: &[Values], condition: &Condition) -> Op
     let in_units = |slot| {
         let variable = model.variables.find(slot)?;
         let (term, shape) = (model.variables.term(variable), shapes[variable.index()]);
-        Some((if shape.scale == 1 { term } else { term.apply(Operator::Divide, &Term::number(shape.scale)) }, shape))
+        Some((
+            if shape.scale == 1 {
+                term
+            } else {
+                term.apply(Operator::Divide, &Term::number(shape.scale))
+            },
+            shape,
+        ))
     };
     match condition {
         Condition::Bit { slot, position } => Some(match in_units(*slot)? {
@@ -101,11 +133,19 @@ fn condition_term(model: &Model, shapes: &[Values], condition: &Condition) -> Op
             let mut sides = [Vec::new(), Vec::new()];
             for (slot, factor) in terms {
                 let (term, _) = in_units(*slot)?;
-                let scaled = if factor.abs() == 1 { term } else { Term::number(factor.abs()).apply(Operator::Multiply, &term) };
+                let scaled = if factor.abs() == 1 {
+                    term
+                } else {
+                    Term::number(factor.abs()).apply(Operator::Multiply, &term)
+                };
                 sides[usize::from(*factor < 0)].push(scaled);
             }
             sides[usize::from(*least > 0)].extend((*least != 0).then(|| Term::number(least.abs())));
-            let [left, right] = sides.map(|side| side.into_iter().reduce(|sum, one| sum.apply(Operator::Add, &one)).unwrap_or(Term::number(0)));
+            let [left, right] = sides.map(|side| {
+                side.into_iter()
+                    .reduce(|sum, one| sum.apply(Operator::Add, &one))
+                    .unwrap_or(Term::number(0))
+            });
             Some(left.compare(Relation::GreaterOrEqual, &right))
         }
     }
@@ -115,12 +155,20 @@ impl Evidence {
     pub fn method(&self) -> Method {
         match self {
             Evidence::Enumeration { states, .. } => Method::Enumeration { states: *states },
-            Evidence::Induction { clauses, lemmas, .. } => Method::Induction { clauses: clauses.len(), lemmas: lemmas.len() },
+            Evidence::Induction { clauses, lemmas, .. } => {
+                Method::Induction { clauses: clauses.len(), lemmas: lemmas.len() }
+            }
         }
     }
 
     /// The text of `Evidence.v`.
-    pub fn text(&self, system: &System, model: &mut Model, forbidden: &[Event], folder: &str) -> String {
+    pub fn text(
+        &self,
+        system: &System,
+        model: &mut Model,
+        forbidden: &[Event],
+        folder: &str,
+    ) -> String {
         let mut data = String::new();
         let mut define = |wish: &str, body: String| {
             let name = model.names.fresh(wish);
@@ -128,31 +176,59 @@ impl Evidence {
             name
         };
         let (method, theorem, argument) = match self {
-            Evidence::Enumeration { depth, .. } => ("Enumeration", "Enumeration.by_enumeration", depth.to_string()),
-            Evidence::Induction { claim, clauses, lemmas } => {
-                ("Induction.\nFrom PlcBip Require Import Refutation", "Induction.by_induction", induction_text(claim, clauses, lemmas, &mut define))
+            Evidence::Enumeration { depth, .. } => {
+                ("Enumeration", "Enumeration.by_enumeration", depth.to_string())
             }
+            Evidence::Induction { claim, clauses, lemmas } => (
+                "Induction.\nFrom PlcBip Require Import Refutation",
+                "Induction.by_induction",
+                induction_text(claim, clauses, lemmas, &mut define),
+            ),
         };
         let forbidden = list(forbidden.iter().map(|event| event_text(system, *event)));
-        let parts = [("folder", folder), ("method", method), ("theorem", theorem), ("argument", &argument)];
+        let parts =
+            [("folder", folder), ("method", method), ("theorem", theorem), ("argument", &argument)];
         fill(EVIDENCE, &[&parts[..], &[("forbidden", &forbidden), ("data", &data)]].concat())
     }
 }
 
-fn induction_text(claim: &Claim, clauses: &[Term], lemmas: &[Lemma], define: &mut dyn FnMut(&str, String) -> String) -> String {
+fn induction_text(
+    claim: &Claim,
+    clauses: &[Term],
+    lemmas: &[Lemma],
+    define: &mut dyn FnMut(&str, String) -> String,
+) -> String {
     let shape = |(at, values): (usize, &Values)| {
-        let [least, greatest] = [values.least(), values.greatest()].map(|end| Term::number(end).text);
+        let [least, greatest] =
+            [values.least(), values.greatest()].map(|end| Term::number(end).text);
         format!("({}%positive, Induction.Shape {} {least} {greatest})", at + 1, values.scale)
     };
-    let shapes = define("shapes", format!("Table.table_of Induction.only_zero {}", column(claim.shapes.iter().enumerate().map(shape))));
-    let page = |page: &[Term]| define("clauses", format!("all_of {}", column(page.iter().map(|clause| &clause.text))));
+    let shapes = define(
+        "shapes",
+        format!(
+            "Table.table_of Induction.only_zero {}",
+            column(claim.shapes.iter().enumerate().map(shape))
+        ),
+    );
+    let page = |page: &[Term]| {
+        define("clauses", format!("all_of {}", column(page.iter().map(|clause| &clause.text))))
+    };
     let invariant = list(Vec::from_iter(clauses.chunks(PAGE).map(page)));
-    let numbers = lemmas.iter().flat_map(|Lemma { clause, hints }| [clause, &[0][..], hints, &[0]].concat());
+    let numbers =
+        lemmas.iter().flat_map(|Lemma { clause, hints }| [clause, &[0][..], hints, &[0]].concat());
     let numbers: Vec<_> = numbers.collect();
     let width = format!("{:x}", numbers.iter().max().unwrap_or(&0)).len();
-    let line = |line: &[usize]| format!("0x{}", String::from_iter(line.iter().map(|number| format!("{number:0width$x}"))));
-    let page = |page: &[usize]| define("lemmas", format!("{}%text", column(page.chunks(LINE).map(line))));
+    let line = |line: &[usize]| {
+        format!("0x{}", String::from_iter(line.iter().map(|number| format!("{number:0width$x}"))))
+    };
+    let page =
+        |page: &[usize]| define("lemmas", format!("{}%text", column(page.chunks(LINE).map(line))));
     let pages = list(Vec::from_iter(numbers.chunks(LINE * PAGE).map(page)));
     let round = list(claim.round.iter().map(list));
-    define("evidence", format!("Induction.Evidence {shapes} (all_of {invariant}) {round}%N (Refutation.decode {width} {pages})"))
+    define(
+        "evidence",
+        format!(
+            "Induction.Evidence {shapes} (all_of {invariant}) {round}%N (Refutation.decode {width} {pages})"
+        ),
+    )
 }

@@ -39,7 +39,12 @@ pub enum Failure {
     NoSolver,
 }
 
-pub fn prove(machine: &Machine, forbidden: &[Event], claim: &Claim, must_stop: &dyn Fn() -> bool) -> Result<Vec<Lemma>, Failure> {
+pub fn prove(
+    machine: &Machine,
+    forbidden: &[Event],
+    claim: &Claim,
+    must_stop: &dyn Fn() -> bool,
+) -> Result<Vec<Lemma>, Failure> {
     for limit in UNROLLINGS {
         let mut encoder = Encoder::new(forbidden, Unrolling::Trial(limit));
         let mut doubt = encoder.doubt(machine, claim);
@@ -61,16 +66,22 @@ pub fn prove(machine: &Machine, forbidden: &[Event], claim: &Claim, must_stop: &
 
 /// The moves of a stage, and doing nothing if another move is possible.
 fn menu(machine: &Machine, stage: &[usize]) -> Vec<Move> {
-    let (own, others): (Vec<_>, Vec<_>) = machine.moves.iter().enumerate().partition(|(at, _)| stage.binary_search(at).is_ok());
-    let wait = Move { guard: Expr::any_of(others.into_iter().map(|(_, other)| other.guard.clone())), action: Stmt::skip() };
+    let (own, others): (Vec<_>, Vec<_>) =
+        machine.moves.iter().enumerate().partition(|(at, _)| stage.binary_search(at).is_ok());
+    let wait = Move {
+        guard: Expr::any_of(others.into_iter().map(|(_, other)| other.guard.clone())),
+        action: Stmt::skip(),
+    };
     [wait].into_iter().chain(own.into_iter().map(|(_, one)| one.clone())).collect()
 }
 
 impl Encoder<'_> {
     /// That something is wrong with the claim.
     fn doubt(&mut self, machine: &Machine, claim: &Claim) -> Literal {
-        let mut contents: Memory = machine.declared.iter().map(|value| Rc::new(Number::constant(value.clone()))).collect();
-        let prologue = [vec![Move { guard: Expr::constant(true), action: machine.prologue.clone() }]];
+        let mut contents: Memory =
+            machine.declared.iter().map(|value| Rc::new(Number::constant(value.clone()))).collect();
+        let prologue =
+            [vec![Move { guard: Expr::constant(true), action: machine.prologue.clone() }]];
         let at_first = self.goes_wrong(claim, &prologue, contents.clone(), Literal::TRUE);
         let is_shaped = self.any_store(&claim.shapes, &mut contents, Branch::default());
         let is_assumed = self.test(&contents, &contents, &claim.invariant);
@@ -81,9 +92,12 @@ impl Encoder<'_> {
     }
 
     fn any_store(&mut self, shapes: &[Values], contents: &mut Memory, at: Branch) -> Literal {
-        let ([evens, odds], Some(shape)) = (at.sides(), shapes.get(at.index())) else { return Literal::TRUE };
+        let ([evens, odds], Some(shape)) = (at.sides(), shapes.get(at.index())) else {
+            return Literal::TRUE;
+        };
         let left = self.any_store(shapes, contents, evens);
-        let (number, fits) = self.graph.unknown(shape.scale.into(), [shape.least().into(), shape.greatest().into()]);
+        let (number, fits) =
+            self.graph.unknown(shape.scale.into(), [shape.least().into(), shape.greatest().into()]);
         contents[at.index()] = Rc::new(number);
         let right = self.any_store(shapes, contents, odds);
         let sides = self.graph.and(left, right);
@@ -91,9 +105,12 @@ impl Encoder<'_> {
     }
 
     fn keeps_shape(&mut self, shapes: &[Values], contents: &Memory, at: Branch) -> Literal {
-        let ([evens, odds], Some(shape)) = (at.sides(), shapes.get(at.index())) else { return Literal::TRUE };
+        let ([evens, odds], Some(shape)) = (at.sides(), shapes.get(at.index())) else {
+            return Literal::TRUE;
+        };
         let (left, number) = (self.keeps_shape(shapes, contents, evens), &contents[at.index()]);
-        let is_inside = self.graph.within(number, &[shape.least(), shape.greatest()].map(Number::constant));
+        let is_inside =
+            self.graph.within(number, &[shape.least(), shape.greatest()].map(Number::constant));
         let excess = self.graph.operate(Operator::Modulo, number, &Number::constant(shape.scale));
         let (is_off, right) = (self.graph.truth(&excess), self.keeps_shape(shapes, contents, odds));
         let (own, sides) = (self.graph.and(is_inside, !is_off), self.graph.and(left, right));
@@ -115,7 +132,13 @@ impl Encoder<'_> {
     }
 
     /// That a forbidden event comes, or that the invariant fails at the end.
-    fn goes_wrong(&mut self, claim: &Claim, menus: &[Vec<Move>], mut contents: Memory, mut alive: Literal) -> Literal {
+    fn goes_wrong(
+        &mut self,
+        claim: &Claim,
+        menus: &[Vec<Move>],
+        mut contents: Memory,
+        mut alive: Literal,
+    ) -> Literal {
         let mut wrongs = Vec::new();
         for offers in menus {
             let (after, fails) = self.offer(offers, &contents, alive);

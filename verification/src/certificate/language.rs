@@ -159,7 +159,9 @@ impl Expr {
     }
 
     pub fn all_of(conditions: impl IntoIterator<Item = Expr>) -> Expr {
-        Vec::from_iter(conditions).into_iter().rfold(Expr::constant(true), |rest, one| one.and(rest))
+        Vec::from_iter(conditions)
+            .into_iter()
+            .rfold(Expr::constant(true), |rest, one| one.and(rest))
     }
 
     pub fn any_of(conditions: impl IntoIterator<Item = Expr>) -> Expr {

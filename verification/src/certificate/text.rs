@@ -24,12 +24,16 @@ impl Names {
     /// An identifier that is as like `wish` as can be.
     pub fn fresh(&mut self, wish: impl Display) -> String {
         let wish = wish.to_string().replace("[-", "[m");
-        let words: Vec<_> = wish.split(|letter: char| !letter.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+        let words: Vec<_> = wish
+            .split(|letter: char| !letter.is_ascii_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .collect();
         let mut stem = words.join("_");
         if !stem.starts_with(|first: char| first.is_ascii_alphabetic()) {
             stem.insert(0, 'x');
         }
-        let candidates = [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}'{number}")));
+        let candidates =
+            [stem.clone()].into_iter().chain((2..).map(|number| format!("{stem}'{number}")));
         candidates.into_iter().find(|name| self.0.insert(name.clone())).unwrap_or(stem)
     }
 }
@@ -60,7 +64,11 @@ pub fn place(sources: &Sources, span: Span) -> Option<String> {
 pub fn quote(sources: &Sources, span: Span) -> Option<String> {
     let line = sources.position(span)?.text.trim();
     let shown = &line[..line.floor_char_boundary(QUOTE_LIMIT)];
-    Some(comment(format!("{}: {shown}{}", place(sources, span)?, if shown == line { "" } else { " ..." })))
+    Some(comment(format!(
+        "{}: {shown}{}",
+        place(sources, span)?,
+        if shown == line { "" } else { " ..." }
+    )))
 }
 
 /// A list on one line.

@@ -42,8 +42,8 @@ pub struct Round<'a> {
     transitions: PortTransitions<'a>,
     /// The ports whose guards can raise a fault.
     fallible: Vec<PortRef>,
-    /// Whether monitors without a state look only at the start of a round.
-    defers_monitors: bool,
+    /// If not, monitors without a state look only at the start of a round.
+    pub is_forced: bool,
 }
 
 /// An atom's transitions, of which it takes the first whose condition holds.
@@ -84,7 +84,7 @@ impl<'a> Round<'a> {
             firings: Vec::new(),
             fallible: transitions.fallible(),
             transitions,
-            defers_monitors: !is_forced,
+            is_forced,
         };
         if is_forced {
             round.forced()
@@ -210,7 +210,7 @@ impl<'a> Round<'a> {
     }
 
     fn fire(&mut self, id: InteractionId, fires: Lit) {
-        let (system, defers_monitors) = (self.system, self.defers_monitors);
+        let (system, defers_monitors) = (self.system, !self.is_forced);
         let (mut plan, role) = (Plan::default(), system.interactions[id].role);
         // The guards have been read for their faults already.
         let was_running = self.execution.is_running;

@@ -11,7 +11,7 @@ use super::solver::{Patience, Stopped};
 use super::{Method, Outcome, Pace, Vocabulary, induction, leap, pdr};
 use crate::{Engine, Goal};
 
-const FIRST_SLICE: Duration = Duration::from_millis(60);
+pub const FIRST_SLICE: Duration = Duration::from_millis(60);
 
 /// The abstraction gets this many slices where a timer runs for more than a few periods, as little
 /// else will prove it as soon.

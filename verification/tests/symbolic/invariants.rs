@@ -55,7 +55,7 @@ fn an_invariant_holds_throughout_a_run() {
         run(&system, &mut states);
         for goal in goals(&system) {
             let limits = limits(Duration::from_millis(100), 1 << 29);
-            let Some(invariant) = symbolic::invariant(&system, goal, limits) else { continue };
+            let Some(invariant) = symbolic::invariant(&system, &[goal], limits) else { continue };
             assert!(states.iter().all(|state| holds(&invariant, &system, state)), "{invariant:?}");
             clauses += invariant.clauses.len();
         }
@@ -75,7 +75,8 @@ fn an_invariant_excludes_the_states_that_lead_to_its_goal() {
     scanner.assign(is_late, age(inner).binary(Binary::Greater, Scalar::I64, age(outer)));
     let system = scanner.close([1, 5]);
     let goal = Goal::Alarm(system.alarms.raw[0].meaning);
-    let invariant = symbolic::invariant(&system, goal, limits(Duration::from_secs(240), 1 << 29));
+    let invariant =
+        symbolic::invariant(&system, &[goal], limits(Duration::from_secs(240), 1 << 29));
     let is_allowed = |slot: Slot, word| {
         let mut state = system.memory.initial_words();
         state[slot.index()] = word;

@@ -60,7 +60,8 @@ impl Bits {
     pub fn range(&self) -> [BigInt; 2] {
         [false, true].map(|is_greatest| {
             let sign = -BigInt::from(self.at(self.size()).as_known().unwrap_or(!is_greatest));
-            let digits = self.0[..self.size()].iter().map(|bit| bit.as_known().unwrap_or(is_greatest));
+            let digits =
+                self.0[..self.size()].iter().map(|bit| bit.as_known().unwrap_or(is_greatest));
             digits.rfold(sign, |higher, digit| higher * 2 + u8::from(digit))
         })
     }
@@ -73,8 +74,15 @@ impl Graph {
         Bits(literals)
     }
 
-    pub fn pairwise(&mut self, gate: impl Fn(&mut Graph, Literal, Literal) -> Literal, a: &Bits, b: &Bits) -> Bits {
-        Bits::trimmed((0..=a.size().max(b.size())).map(|at| gate(self, a.at(at), b.at(at))).collect())
+    pub fn pairwise(
+        &mut self,
+        gate: impl Fn(&mut Graph, Literal, Literal) -> Literal,
+        a: &Bits,
+        b: &Bits,
+    ) -> Bits {
+        Bits::trimmed(
+            (0..=a.size().max(b.size())).map(|at| gate(self, a.at(at), b.at(at))).collect(),
+        )
     }
 
     pub fn pick(&mut self, condition: Literal, a: &Bits, b: &Bits) -> Bits {
@@ -102,7 +110,8 @@ impl Graph {
 
     pub fn is_below(&mut self, a: &Bits, b: &Bits) -> Literal {
         let last = a.size().max(b.size());
-        let if_equal = (0..last).fold(Literal::FALSE, |so_far, at| self.majority(!a.at(at), b.at(at), so_far));
+        let if_equal =
+            (0..last).fold(Literal::FALSE, |so_far, at| self.majority(!a.at(at), b.at(at), so_far));
         self.majority(a.at(last), !b.at(last), if_equal)
     }
 
@@ -111,17 +120,25 @@ impl Graph {
     }
 
     pub fn product(&mut self, a: &Bits, b: &Bits) -> Bits {
-        let rows: Vec<_> = a.0.iter().map(|bit| self.pairwise(Graph::and, &Bits(vec![*bit]), b)).collect();
+        let rows: Vec<_> =
+            a.0.iter().map(|bit| self.pairwise(Graph::and, &Bits(vec![*bit]), b)).collect();
         let top = self.difference(&Bits::zero(), &rows[a.size()]);
         rows[..a.size()].iter().rfold(top, |rest, row| self.sum(row, &rest.after(Literal::FALSE)))
     }
 
     /// The quotient and the remainder of a natural number by a positive one of type `ty`.
     pub fn long_division(&mut self, ty: Integer, dividend: &Bits, divisor: &Bits) -> [Bits; 2] {
-        dividend.0[..dividend.size()].iter().rfold([Bits::zero(), Bits::zero()], |[quotient, rest], bit| {
-            let part = rest.after(*bit);
-            let (is_short, less) = (self.is_below(&part, divisor), self.difference(&part, divisor));
-            [quotient.after(!is_short), self.pick(is_short, &part.wrapped(ty), &less.wrapped(ty))]
-        })
+        dividend.0[..dividend.size()].iter().rfold(
+            [Bits::zero(), Bits::zero()],
+            |[quotient, rest], bit| {
+                let part = rest.after(*bit);
+                let (is_short, less) =
+                    (self.is_below(&part, divisor), self.difference(&part, divisor));
+                [
+                    quotient.after(!is_short),
+                    self.pick(is_short, &part.wrapped(ty), &less.wrapped(ty)),
+                ]
+            },
+        )
     }
 }

@@ -86,7 +86,8 @@ impl<'a> Encoder<'a> {
             Expr::Var(variable) => Number::clone(&now[variable.index()]),
             Expr::Old(inner) => self.evaluate(before, before, inner),
             Expr::Apply(operator, both) => {
-                let [left, right] = both.each_ref().map(|operand| self.evaluate(before, now, operand));
+                let [left, right] =
+                    both.each_ref().map(|operand| self.evaluate(before, now, operand));
                 self.graph.operate(*operator, &left, &right)
             }
             Expr::Wrap(ty, inner) => {
@@ -102,7 +103,8 @@ impl<'a> Encoder<'a> {
                 if let Some(holds) = condition.as_known() {
                     return self.evaluate(before, now, &operands[if holds { 1 } else { 2 }]);
                 }
-                let [then, otherwise] = [1, 2].map(|side| self.evaluate(before, now, &operands[side]));
+                let [then, otherwise] =
+                    [1, 2].map(|side| self.evaluate(before, now, &operands[side]));
                 self.graph.choose(condition, &then, &otherwise)
             }
         }
@@ -124,7 +126,12 @@ impl<'a> Encoder<'a> {
         }
     }
 
-    pub fn join(&mut self, condition: Literal, (mut first, first_fails): Outcome, (second, second_fails): Outcome) -> Outcome {
+    pub fn join(
+        &mut self,
+        condition: Literal,
+        (mut first, first_fails): Outcome,
+        (second, second_fails): Outcome,
+    ) -> Outcome {
         let fails = self.graph.mux(condition, first_fails, second_fails);
         let alive = self.graph.mux(condition, first.alive, second.alive);
         if first.is_dead() {
@@ -140,10 +147,14 @@ impl<'a> Encoder<'a> {
     pub fn perform(&mut self, before: &Memory, stmt: &Stmt, mut now: Progress) -> Outcome {
         match stmt {
             _ if self.is_exhausted() => now.alive = Literal::FALSE,
-            Stmt::Assign(to, value) => now.contents[to.index()] = Rc::new(self.evaluate(before, &now.contents, value)),
+            Stmt::Assign(to, value) => {
+                now.contents[to.index()] = Rc::new(self.evaluate(before, &now.contents, value))
+            }
             Stmt::Choose(to, bounds) => {
-                let bounds = bounds.each_ref().map(|bound| self.evaluate(before, &now.contents, bound));
-                let (free, fits) = self.graph.unknown(1.into(), [bounds[0].low.clone(), bounds[1].high.clone()]);
+                let bounds =
+                    bounds.each_ref().map(|bound| self.evaluate(before, &now.contents, bound));
+                let (free, fits) =
+                    self.graph.unknown(1.into(), [bounds[0].low.clone(), bounds[1].high.clone()]);
                 let is_inside = self.graph.within(&free, &bounds);
                 let is_allowed = self.graph.and(fits, is_inside);
                 now.alive = self.graph.and(now.alive, is_allowed);
@@ -183,19 +194,35 @@ impl<'a> Encoder<'a> {
                 break;
             }
         }
-        (now, failures.into_iter().rfold(Literal::FALSE, |later, fails| self.graph.or(fails, later)))
+        (
+            now,
+            failures.into_iter().rfold(Literal::FALSE, |later, fails| self.graph.or(fails, later)),
+        )
     }
 
-    fn branch(&mut self, before: &Memory, condition: Literal, sides: &[Stmt; 2], now: Progress) -> Outcome {
+    fn branch(
+        &mut self,
+        before: &Memory,
+        condition: Literal,
+        sides: &[Stmt; 2],
+        now: Progress,
+    ) -> Outcome {
         if let Some(holds) = condition.as_known() {
             return self.perform(before, &sides[usize::from(!holds)], now);
         }
-        let (first, second) = (self.perform(before, &sides[0], now.clone()), self.perform(before, &sides[1], now));
+        let (first, second) =
+            (self.perform(before, &sides[0], now.clone()), self.perform(before, &sides[1], now));
         self.join(condition, first, second)
     }
 
     /// `made` passes are over, and after `doubtful` of them the loop could have ended.
-    fn repeat(&mut self, before: &Memory, repeated: &Loop, [made, doubtful]: [usize; 2], now: Progress) -> Outcome {
+    fn repeat(
+        &mut self,
+        before: &Memory,
+        repeated: &Loop,
+        [made, doubtful]: [usize; 2],
+        now: Progress,
+    ) -> Outcome {
         let goes_on = match self.unrolling {
             Unrolling::Trial(limit) => doubtful < limit && made < PASS_LIMIT,
             Unrolling::AsNoted => made < repeated.passes.get(),
@@ -206,7 +233,11 @@ impl<'a> Encoder<'a> {
         }
         repeated.passes.set(repeated.passes.get().max(made + 1));
         let (now, fails) = self.perform(before, &repeated.body, now);
-        let again = if now.is_dead() { Literal::FALSE } else { self.test(before, &now.contents, &repeated.again) };
+        let again = if now.is_dead() {
+            Literal::FALSE
+        } else {
+            self.test(before, &now.contents, &repeated.again)
+        };
         let (now, fails_later) = match again {
             Literal::FALSE => (now, Literal::FALSE),
             Literal::TRUE => self.repeat(before, repeated, [made + 1, doubtful], now),

@@ -29,14 +29,23 @@ fn type_for(unit: &BigInt, low: &BigInt, high: &BigInt) -> Integer {
 impl Number {
     pub fn constant(value: impl Into<BigInt>) -> Number {
         let value = value.into();
-        Number { scale: value.abs(), digits: Bits::of(&value.signum()), low: value.clone(), high: value }
+        Number {
+            scale: value.abs(),
+            digits: Bits::of(&value.signum()),
+            low: value.clone(),
+            high: value,
+        }
     }
 
     fn new(scale: BigInt, digits: Bits, [low, high]: [BigInt; 2]) -> Number {
         if low == high {
             return Number::constant(low);
         }
-        let digits = if scale.is_positive() { digits.wrapped(type_for(&scale, &low, &high)) } else { digits };
+        let digits = if scale.is_positive() {
+            digits.wrapped(type_for(&scale, &low, &high))
+        } else {
+            digits
+        };
         Number { scale, digits, low, high }
     }
 
@@ -46,7 +55,12 @@ impl Number {
     }
 
     fn of_literal(literal: Literal) -> Number {
-        let wire = || Number { scale: 1.into(), digits: Bits::of_literal(literal), low: 0.into(), high: 1.into() };
+        let wire = || Number {
+            scale: 1.into(),
+            digits: Bits::of_literal(literal),
+            low: 0.into(),
+            high: 1.into(),
+        };
         literal.as_known().map_or_else(wire, Number::constant)
     }
 
@@ -143,7 +157,8 @@ impl Graph {
     /// Whether it is negative, and its magnitude.
     fn apart(&mut self, number: &Number) -> (Literal, Bits) {
         let sign = self.less(number, &Number::constant(0));
-        let magnitude = self.negated_if(sign, number.clone()).narrowed([BigInt::ZERO, number.reach()]);
+        let magnitude =
+            self.negated_if(sign, number.clone()).narrowed([BigInt::ZERO, number.reach()]);
         (sign, self.plain(&magnitude))
     }
 
@@ -153,15 +168,24 @@ impl Graph {
             return [Number::new(scale, a.digits.clone(), [low, high]), Number::constant(0)];
         }
         let ((a_sign, x), (b_sign, y)) = (self.apart(a), self.apart(b));
-        let [quotient, rest] = self.long_division(Integer { is_signed: false, magnitude: width(&b.reach()) }, &x, &y);
+        let [quotient, rest] =
+            self.long_division(Integer { is_signed: false, magnitude: width(&b.reach()) }, &x, &y);
         let differ = self.xor(a_sign, b_sign);
-        let results = [(differ, quotient, a.reach()), (a_sign, rest, b.reach() - 1)]
-            .map(|(sign, digits, high)| self.negated_if(sign, Number::new(1.into(), digits, [BigInt::ZERO, high])));
+        let results = [(differ, quotient, a.reach()), (a_sign, rest, b.reach() - 1)].map(
+            |(sign, digits, high)| {
+                self.negated_if(sign, Number::new(1.into(), digits, [BigInt::ZERO, high]))
+            },
+        );
         let is_defined = self.truth(b);
         results.map(|result| self.choose(is_defined, &result, &Number::constant(0)))
     }
 
-    fn bitwise(&mut self, gate: fn(&mut Graph, Literal, Literal) -> Literal, a: &Number, b: &Number) -> Number {
+    fn bitwise(
+        &mut self,
+        gate: fn(&mut Graph, Literal, Literal) -> Literal,
+        a: &Number,
+        b: &Number,
+    ) -> Number {
         let (x, y) = (self.plain(a), self.plain(b));
         Number::of_bits(&BigInt::one(), self.pairwise(gate, &x, &y))
     }
@@ -177,8 +201,10 @@ impl Graph {
                 if operator == Operator::Divide { quotient } else { remainder }
             }
             Operator::Min | Operator::Max => {
-                let is_second = if operator == Operator::Min { self.less(b, a) } else { self.less(a, b) };
-                self.choose(is_second, b, a).narrowed([operator.apply(&a.low, &b.low), operator.apply(&a.high, &b.high)])
+                let is_second =
+                    if operator == Operator::Min { self.less(b, a) } else { self.less(a, b) };
+                self.choose(is_second, b, a)
+                    .narrowed([operator.apply(&a.low, &b.low), operator.apply(&a.high, &b.high)])
             }
             Operator::BitAnd => self.bitwise(Graph::and, a, b),
             Operator::BitOr => self.bitwise(Graph::or, a, b),

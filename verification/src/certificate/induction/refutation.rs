@@ -46,7 +46,11 @@ impl cadical::Callbacks for Listener<'_> {
 }
 
 /// A proof that `doubt` is false.
-pub fn refute(graph: &Graph, doubt: Literal, must_stop: &dyn Fn() -> bool) -> Result<Vec<Lemma>, Failure> {
+pub fn refute(
+    graph: &Graph,
+    doubt: Literal,
+    must_stop: &dyn Fn() -> bool,
+) -> Result<Vec<Lemma>, Failure> {
     if let Some(is_true) = doubt.as_known() {
         return if is_true { Err(Failure::NotInductive) } else { Ok(Vec::new()) };
     }
@@ -87,13 +91,20 @@ fn plain_solver<'a>() -> Option<cadical::Solver<Listener<'a>>> {
     Some(solver)
 }
 
-fn solve<'a>(clauses: impl Iterator<Item = &'a [Literal]>, must_stop: &dyn Fn() -> bool) -> Result<Vec<Vec<Literal>>, Failure> {
+fn solve<'a>(
+    clauses: impl Iterator<Item = &'a [Literal]>,
+    must_stop: &dyn Fn() -> bool,
+) -> Result<Vec<Vec<Literal>>, Failure> {
     let mut solver = plain_solver().ok_or(Failure::NoSolver)?;
     solver.set_callbacks(Some(Listener { learnt: Vec::new(), must_stop }));
-    let number = |literal: &Literal| literal.node() as i32 * if literal.is_negated() { -1 } else { 1 };
+    let number =
+        |literal: &Literal| literal.node() as i32 * if literal.is_negated() { -1 } else { 1 };
     clauses.for_each(|clause| solver.add_clause(clause.iter().map(number)));
     match solver.solve() {
-        Some(false) => Ok(solver.get_callbacks().map(|listener| std::mem::take(&mut listener.learnt)).unwrap_or_default()),
+        Some(false) => Ok(solver
+            .get_callbacks()
+            .map(|listener| std::mem::take(&mut listener.learnt))
+            .unwrap_or_default()),
         Some(true) => Err(Failure::NotInductive),
         None if must_stop() => Err(Failure::OutOfTime),
         None => Err(Failure::TooLarge),

@@ -2,7 +2,10 @@
 
 use index_vec::IndexVec;
 use plcbip_components::{Atom, AtomId, Expr as Flat, Span};
-use plcbip_connectors::{self as flat, ClassId, Connector, InteractionId, Participation, PortRef, PortTransitions, Role, System};
+use plcbip_connectors::{
+    self as flat, ClassId, Connector, InteractionId, Participation, PortRef, PortTransitions, Role,
+    System,
+};
 
 use super::Coder;
 use super::term::{Relation, Term};
@@ -34,11 +37,18 @@ fn is_enabled((text, part): &Written) -> Term {
 impl<'c, 'a> Architecture<'c, 'a> {
     pub fn new(coder: &'c mut Coder<'a>) -> Self {
         let system = coder.translator.system;
-        Architecture { coder, system, text: String::new(), atoms: IndexVec::new(), failures: Vec::new() }
+        Architecture {
+            coder,
+            system,
+            text: String::new(),
+            atoms: IndexVec::new(),
+            failures: Vec::new(),
+        }
     }
 
     fn remark(&self, what: String, span: Span) -> String {
-        text::place(self.coder.cutter.sources, span).map_or(what.clone(), |place| format!("{what}, {place}"))
+        text::place(self.coder.cutter.sources, span)
+            .map_or(what.clone(), |place| format!("{what}, {place}"))
     }
 
     fn define(&mut self, wish: String, remark: String, body: String) -> String {
@@ -52,35 +62,59 @@ impl<'c, 'a> Architecture<'c, 'a> {
         let reader = &mut self.coder.translator.reader;
         let term = reader.condition(guard);
         let failures: Vec<_> = reader.checks.drain(..).map(|(fails, _)| fails).collect();
-        self.failures.extend((!failures.is_empty()).then(|| is_read().and(&Term::any_of(&failures))));
+        self.failures
+            .extend((!failures.is_empty()).then(|| is_read().and(&Term::any_of(&failures))));
         term
     }
 
     fn atom(&mut self, id: AtomId, named: &PortTransitions) -> (String, Vec<Transition>) {
         let (atom, variables) = (&self.system.atoms[id], self.coder.translator.variables);
-        let Some(location) = variables.find(atom.location).filter(|_| !atom.ports.is_empty()) else { return Default::default() };
-        let (location, mut lines, mut transitions) = (variables.term(location), Vec::new(), Vec::new());
+        let Some(location) = variables.find(atom.location).filter(|_| !atom.ports.is_empty())
+        else {
+            return Default::default();
+        };
+        let (location, mut lines, mut transitions) =
+            (variables.term(location), Vec::new(), Vec::new());
         for each in &atom.transitions {
-            let (source, target, port) = (each.from.raw(), each.to.raw(), port_name(atom, each.port));
-            let guard = self.guard(&each.guard, || match named.on(PortRef { atom: id, port: each.port }) {
-                [] => Term::truth(false),
-                _ => location.compare(Relation::Equal, &Term::number(source)),
-            });
+            let (source, target, port) =
+                (each.from.raw(), each.to.raw(), port_name(atom, each.port));
+            let guard =
+                self.guard(&each.guard, || match named.on(PortRef { atom: id, port: each.port }) {
+                    [] => Term::truth(false),
+                    _ => location.compare(Relation::Equal, &Term::number(source)),
+                });
             let way = format!("{} -> {}", atom.locations[each.from], atom.locations[each.to]);
-            let remark = self.remark(format!("what {} does on {port}, {way}", atom.name), each.span);
-            let (name, action) = self.coder.actions(&format!("{}_{port}", atom.name), remark, [&each.action]);
+            let remark =
+                self.remark(format!("what {} does on {port}, {way}", atom.name), each.span);
+            let (name, action) =
+                self.coder.actions(&format!("{}_{port}", atom.name), remark, [&each.action]);
             let remark = text::comment(self.remark(way, each.span));
-            lines.push(format!("{remark} Transition {source} {} {target} {} {name}", string(port), guard.as_argument()));
+            lines.push(format!(
+                "{remark} Transition {source} {} {target} {} {name}",
+                string(port),
+                guard.as_argument()
+            ));
             transitions.push(Transition { source, target, guard: guard.expr, action });
         }
         let remark = self.remark(format!("the atom {} : {}", atom.name, atom.type_name), atom.span);
-        (self.define(format!("atom_{}", atom.name), remark, format!("Atom {} {}", location.text, column(lines))), transitions)
+        (
+            self.define(
+                format!("atom_{}", atom.name),
+                remark,
+                format!("Atom {} {}", location.text, column(lines)),
+            ),
+            transitions,
+        )
     }
 
     fn port(&self, port: PortRef) -> Written {
         let (atom, (name, transitions)) = (&self.system.atoms[port.atom], &self.atoms[port.atom]);
-        let own = atom.transitions.iter().zip(transitions).filter(|(each, _)| each.port == port.port);
-        let part = Part::port(self.coder.translator.variables.of(atom.location), &Vec::from_iter(own.map(|(_, each)| each.clone())));
+        let own =
+            atom.transitions.iter().zip(transitions).filter(|(each, _)| each.port == port.port);
+        let part = Part::port(
+            self.coder.translator.variables.of(atom.location),
+            &Vec::from_iter(own.map(|(_, each)| each.clone())),
+        );
         (format!("Port {name} {}", string(port_name(atom, port.port))), part)
     }
 
@@ -89,42 +123,64 @@ impl<'c, 'a> Architecture<'c, 'a> {
             flat::Part::Port(port) => self.port(*port),
             flat::Part::Connector(inner) => self.connector(inner),
         };
-        let (role, guard) = (member.participation, self.guard(&member.guard, || is_enabled(&inner)));
-        let remark = self.remark(format!("what {} does with {}", connector.name, inner.0), connector.span);
-        let (name, transfer) = self.coder.actions(&format!("on_{}", connector.name), remark, [&member.action]);
+        let (role, guard) =
+            (member.participation, self.guard(&member.guard, || is_enabled(&inner)));
+        let remark =
+            self.remark(format!("what {} does with {}", connector.name, inner.0), connector.span);
+        let (name, transfer) =
+            self.coder.actions(&format!("on_{}", connector.name), remark, [&member.action]);
         let text = match role {
-            Participation::Required if guard.is(true) && member.action.is_empty() => format!("Needs ({})", inner.0),
+            Participation::Required if guard.is(true) && member.action.is_empty() => {
+                format!("Needs ({})", inner.0)
+            }
             _ => format!("Member {role:?} ({}) {} {name}", inner.0, guard.as_argument()),
         };
         (text, Member { role, part: inner.1, condition: guard.expr, transfer })
     }
 
     fn connector(&mut self, connector: &Connector) -> Written {
-        let (lines, members): (Vec<_>, Vec<_>) = connector.members.iter().map(|member| self.member(connector, member)).unzip();
+        let (lines, members): (Vec<_>, Vec<_>) =
+            connector.members.iter().map(|member| self.member(connector, member)).unzip();
         let guard = self.guard(&connector.guard, || {
             let bare = Part::connector(&members, Term::truth(true).expr, Stmt::skip());
             is_enabled(&(format!("Connector {} TRUE Skip", list(&lines)), bare))
         });
         let remark = self.remark(format!("the connector {}", connector.name), connector.span);
-        let (action, transfer) = self.coder.actions(&format!("on_{}", connector.name), format!("the action of {remark}"), [&connector.action]);
+        let (action, transfer) = self.coder.actions(
+            &format!("on_{}", connector.name),
+            format!("the action of {remark}"),
+            [&connector.action],
+        );
         let body = format!("Connector {} {} {action}", column(lines), guard.as_argument());
-        (self.define(format!("connector_{}", connector.name), remark, body), Part::connector(&members, guard.expr, transfer))
+        (
+            self.define(format!("connector_{}", connector.name), remark, body),
+            Part::connector(&members, guard.expr, transfer),
+        )
     }
 
     fn names(&self, interactions: impl IntoIterator<Item = InteractionId>) -> String {
-        list(interactions.into_iter().map(|id| string(&self.system.interactions[id].connector.name)))
+        list(
+            interactions.into_iter().map(|id| string(&self.system.interactions[id].connector.name)),
+        )
     }
 
     fn rule(&mut self, rule: &flat::Rule<ClassId>) -> (String, Rule) {
         let classes = &self.system.priorities.classes;
         let [lower, higher] = [&rule.low, &rule.high].map(|side| {
-            let mut members: Vec<_> = side.iter().flat_map(|class| classes[*class].members.clone()).collect();
+            let mut members: Vec<_> =
+                side.iter().flat_map(|class| classes[*class].members.clone()).collect();
             members.sort();
             members
         });
         let guard = self.guard(&rule.guard, || Term::truth(true));
-        let text = format!("Rule {} {} {}", self.names(lower.clone()), self.names(higher.clone()), guard.as_argument());
-        let quote = text::quote(self.coder.cutter.sources, rule.span).map_or(String::new(), |quote| quote + "\n");
+        let text = format!(
+            "Rule {} {} {}",
+            self.names(lower.clone()),
+            self.names(higher.clone()),
+            guard.as_argument()
+        );
+        let quote = text::quote(self.coder.cutter.sources, rule.span)
+            .map_or(String::new(), |quote| quote + "\n");
         (quote + &text, Rule { lower, higher, applies: guard.expr })
     }
 
@@ -138,15 +194,24 @@ impl<'c, 'a> Architecture<'c, 'a> {
         for flat::Interaction { connector, role } in &system.interactions {
             let (name, part) = self.connector(connector);
             listed.push(format!("Interaction {} {name}", string(&connector.name)));
-            interactions.push(Interaction { connector: part, ends_scan: *role == Role::FinishCycle });
+            interactions
+                .push(Interaction { connector: part, ends_scan: *role == Role::FinishCycle });
         }
-        let (rules, priorities): (Vec<_>, Vec<_>) = system.priorities.rules.iter().map(|rule| self.rule(rule)).unzip();
-        let ends_scan = self.names(system.interactions.indices().filter(|id| interactions[id.index()].ends_scan));
+        let (rules, priorities): (Vec<_>, Vec<_>) =
+            system.priorities.rules.iter().map(|rule| self.rule(rule)).unzip();
+        let ends_scan = self
+            .names(system.interactions.indices().filter(|id| interactions[id.index()].ends_scan));
         let guard_fails = Term::any_of(&self.failures);
         let parts = [column(listed), ends_scan, column(rules), guard_fails.as_argument()].join(" ");
-        let remark = text::comment("The interactions, those that end a scan, the priorities, and when a guard fails.");
-        let declared = self.coder.translator.variables.all.iter().map(|each| each.initial.clone()).collect();
-        let text = format!("{}{remark}\nDefinition model := Bip (stored initial_state) {parts}.", self.text);
+        let remark = text::comment(
+            "The interactions, those that end a scan, the priorities, and when a guard fails.",
+        );
+        let declared =
+            self.coder.translator.variables.all.iter().map(|each| each.initial.clone()).collect();
+        let text = format!(
+            "{}{remark}\nDefinition model := Bip (stored initial_state) {parts}.",
+            self.text
+        );
         (text, Bip { declared, interactions, priorities, guard_fails: guard_fails.expr })
     }
 }

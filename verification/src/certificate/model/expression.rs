@@ -1,7 +1,9 @@
 //! Flat expressions as terms. Each test inside one becomes a condition of its own, to be looked at first.
 
 use num_bigint::BigInt;
-use plcbip_components::{AlarmId, Binary, Expr as Flat, Index, Place, Scalar, Slot, Test, Type, Unary, Word};
+use plcbip_components::{
+    AlarmId, Binary, Expr as Flat, Index, Place, Scalar, Slot, Test, Type, Unary, Word,
+};
 use plcbip_connectors::{Meaning, System};
 
 use super::term::{Relation, Term};
@@ -50,7 +52,11 @@ impl<'a> Reader<'a> {
     }
 
     pub fn indices<'p>(&mut self, place: &'p Place) -> Vec<(Term, &'p Index)> {
-        place.indices.iter().map(|index| (self.term(&index.position, Expected(Scalar::I64, None)), index)).collect()
+        place
+            .indices
+            .iter()
+            .map(|index| (self.term(&index.position, Expected(Scalar::I64, None)), index))
+            .collect()
     }
 
     /// The variable at `first`, or among those after it that the indices pick.
@@ -58,7 +64,11 @@ impl<'a> Reader<'a> {
         let Some(((position, index), inner)) = indices.split_first() else {
             return self.variables.term(self.variables.of(first));
         };
-        position.element((0..index.count).map(|at| self.element(first + (at * index.stride) as usize, inner)).collect())
+        position.element(
+            (0..index.count)
+                .map(|at| self.element(first + (at * index.stride) as usize, inner))
+                .collect(),
+        )
     }
 
     fn load(&mut self, place: &Place) -> Term {
@@ -91,7 +101,9 @@ impl<'a> Reader<'a> {
         match ty {
             _ if scalar == Scalar::Bool => Term::truth(word != 0),
             Some(Type::Time(_)) => Term::time(scalar.number(word)),
-            Some(Type::Enumeration(all)) if let Some((name, _)) = all.values.iter().find(|(_, own)| *own == word) => {
+            Some(Type::Enumeration(all))
+                if let Some((name, _)) = all.values.iter().find(|(_, own)| *own == word) =>
+            {
                 Term::number(scalar.number(word)).remarked(name)
             }
             _ => Term::number(scalar.number(word)),
@@ -121,12 +133,14 @@ impl<'a> Reader<'a> {
 
     fn select(&mut self, [condition, then, otherwise]: &[Flat; 3], expected: Expected) -> Term {
         let condition = self.condition(condition);
-        let [then, otherwise] = [(then, condition.clone()), (otherwise, condition.negated())].map(|(side, is_taken)| {
-            self.path.push(is_taken);
-            let term = self.term(side, expected);
-            self.path.pop();
-            term
-        });
+        let [then, otherwise] = [(then, condition.clone()), (otherwise, condition.negated())].map(
+            |(side, is_taken)| {
+                self.path.push(is_taken);
+                let term = self.term(side, expected);
+                self.path.pop();
+                term
+            },
+        );
         match expected.0 {
             Scalar::Bool if otherwise.is(false) => condition.and(&then),
             Scalar::Bool if then.is(true) => condition.or(&otherwise),
@@ -140,7 +154,9 @@ impl<'a> Reader<'a> {
     }
 
     fn checked(&mut self, test: Test, alarm: AlarmId, operand: &Flat, expected: Expected) -> Term {
-        let is_outside = |value: &Term, low: &Term, high: &Term| value.compare(Relation::Less, low).or(&value.compare(Relation::Greater, high));
+        let is_outside = |value: &Term, low: &Term, high: &Term| {
+            value.compare(Relation::Less, low).or(&value.compare(Relation::Greater, high))
+        };
         match test {
             Test::NonZero => {
                 let value = self.term(operand, expected);
@@ -152,14 +168,30 @@ impl<'a> Reader<'a> {
                 let [low, high] = [low, high].map(|end| Term::number(scalar.number(end)));
                 let fails = is_outside(&value, &low, &high);
                 self.check(fails.clone(), alarm);
-                if self.system.alarms[alarm].meaning == Meaning::Fault { value } else { fails.select(&low, &value) }
+                if self.system.alarms[alarm].meaning == Meaning::Fault {
+                    value
+                } else {
+                    fails.select(&low, &value)
+                }
             }
-            Test::Fits if matches!(operand, Flat::Unary(Unary::Convert(_) | Unary::Negate | Unary::Abs, ..))
-                || matches!(operand, Flat::Binary(Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide, ..)) =>
+            Test::Fits
+                if matches!(
+                    operand,
+                    Flat::Unary(Unary::Convert(_) | Unary::Negate | Unary::Abs, ..)
+                ) || matches!(
+                    operand,
+                    Flat::Binary(
+                        Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide,
+                        ..
+                    )
+                ) =>
             {
                 let (exact, scalar) = self.exact(operand);
                 let Some(scalar) = scalar else { return exact };
-                self.check(is_outside(&exact, &Term::number(scalar.min()), &Term::number(scalar.max())), alarm);
+                self.check(
+                    is_outside(&exact, &Term::number(scalar.min()), &Term::number(scalar.max())),
+                    alarm,
+                );
                 exact.wrapped(scalar)
             }
             Test::Fits => self.term(operand, expected),
@@ -175,13 +207,18 @@ impl<'a> Reader<'a> {
             }
             Flat::Binary(operator, scalar, operands) => {
                 self.has_real |= scalar.is_float();
-                let is_like = !operator.is_shift() && !matches!(operator, Binary::Multiply | Binary::Divide);
-                let ty = operands.iter().find_map(|operand| self.type_of(operand)).filter(|_| is_like);
+                let is_like =
+                    !operator.is_shift() && !matches!(operator, Binary::Multiply | Binary::Divide);
+                let ty =
+                    operands.iter().find_map(|operand| self.type_of(operand)).filter(|_| is_like);
                 let left = self.term(&operands[0], Expected(*scalar, ty.as_ref()));
                 if let (true, Some(places)) = (operator.is_shift(), operands[1].as_constant()) {
                     return (shifted(*operator, *scalar, &left, places), None);
                 }
-                let right = self.term(&operands[1], Expected(if operator.is_shift() { Scalar::U64 } else { *scalar }, ty.as_ref()));
+                let right = self.term(
+                    &operands[1],
+                    Expected(if operator.is_shift() { Scalar::U64 } else { *scalar }, ty.as_ref()),
+                );
                 binary(*operator, *scalar, &left, &right)
             }
             other => (self.term(other, Expected(Scalar::I64, None)), None),
@@ -193,17 +230,22 @@ fn unary(operator: Unary, scalar: Scalar, operand: Term) -> (Term, Option<Scalar
     let negative = || Term::number(0).apply(Operator::Subtract, &operand);
     match operator {
         Unary::Not if scalar == Scalar::Bool => (operand.negated(), None),
-        Unary::Not => (operand.apply(Operator::BitXor, &Term::number(scalar.min() + scalar.max())), None),
+        Unary::Not => {
+            (operand.apply(Operator::BitXor, &Term::number(scalar.min() + scalar.max())), None)
+        }
         Unary::Negate => (negative(), Some(scalar)),
         Unary::Abs => (operand.apply(Operator::Max, &negative()), Some(scalar)),
-        Unary::Convert(Scalar::Bool) => (operand.compare(Relation::NotEqual, &Term::number(0)), None),
+        Unary::Convert(Scalar::Bool) => {
+            (operand.compare(Relation::NotEqual, &Term::number(0)), None)
+        }
         Unary::Convert(target) if !target.covers(scalar) => (operand, Some(target)),
         _ => (operand, None),
     }
 }
 
 fn binary(operator: Binary, scalar: Scalar, left: &Term, right: &Term) -> (Term, Option<Scalar>) {
-    let (plain, wrapping) = (|own| (left.apply(own, right), None), |own| (left.apply(own, right), Some(scalar)));
+    let (plain, wrapping) =
+        (|own| (left.apply(own, right), None), |own| (left.apply(own, right), Some(scalar)));
     let compared = |relation| (left.compare(relation, right), None);
     match operator {
         Binary::And if scalar == Scalar::Bool => (left.and(right), None),
@@ -228,8 +270,19 @@ fn binary(operator: Binary, scalar: Scalar, left: &Term, right: &Term) -> (Term,
         Binary::GreaterOrEqual => compared(Relation::GreaterOrEqual),
         Binary::ShiftLeft | Binary::ShiftRight | Binary::RotateLeft | Binary::RotateRight => {
             let rotates = matches!(operator, Binary::RotateLeft | Binary::RotateRight);
-            let places = if rotates { right.apply(Operator::Modulo, &Term::number(scalar.bits())) } else { right.clone() };
-            (places.element((0..=scalar.bits()).map(|by| shifted(operator, scalar, left, by.into())).collect()), None)
+            let places = if rotates {
+                right.apply(Operator::Modulo, &Term::number(scalar.bits()))
+            } else {
+                right.clone()
+            };
+            (
+                places.element(
+                    (0..=scalar.bits())
+                        .map(|by| shifted(operator, scalar, left, by.into()))
+                        .collect(),
+                ),
+                None,
+            )
         }
     }
 }
@@ -237,12 +290,21 @@ fn binary(operator: Binary, scalar: Scalar, left: &Term, right: &Term) -> (Term,
 fn shifted(operator: Binary, scalar: Scalar, value: &Term, places: Word) -> Term {
     let (bits, by) = (scalar.bits(), places.min(scalar.bits().into()) as u32);
     let to_the_left = match operator {
-        Binary::ShiftLeft => return value.apply(Operator::Multiply, &power_of_two(by)).wrapped(scalar),
+        Binary::ShiftLeft => {
+            return value.apply(Operator::Multiply, &power_of_two(by)).wrapped(scalar);
+        }
         Binary::ShiftRight => return value.shifted_right(by as usize),
         Binary::RotateLeft => (places % Word::from(bits)) as u32,
         _ => (places.wrapping_neg() % Word::from(bits)) as u32,
     };
-    let pattern = if scalar.is_signed() { value.wrapped(Scalar::integer(bits, false)) } else { value.clone() };
+    let pattern = if scalar.is_signed() {
+        value.wrapped(Scalar::integer(bits, false))
+    } else {
+        value.clone()
+    };
     let carried = pattern.shifted_right((bits - to_the_left) as usize);
-    pattern.apply(Operator::Multiply, &power_of_two(to_the_left)).apply(Operator::BitOr, &carried).wrapped(scalar)
+    pattern
+        .apply(Operator::Multiply, &power_of_two(to_the_left))
+        .apply(Operator::BitOr, &carried)
+        .wrapped(scalar)
 }

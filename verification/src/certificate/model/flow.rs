@@ -67,13 +67,19 @@ impl Flow<'_, '_> {
         loop {
             let is_header = !(block.is_loop_body && at == block.code.start) && at < block.code.end;
             if let Some(end) = self.end_of_loop(at).filter(|_| is_header) {
-                done.push(self.repeat(Block { is_loop_body: true, ..block.inner(at..end) }, pending));
+                done.push(
+                    self.repeat(Block { is_loop_body: true, ..block.inner(at..end) }, pending),
+                );
                 at = end;
                 continue;
             }
             if pending.remove(&at) {
                 let arrive = self.set_jump(0, Span::NOWHERE);
-                done.push(if pending.is_empty() { arrive } else { Statement::when(self.is_going_to(at + 1), vec![arrive], Span::NOWHERE) });
+                done.push(if pending.is_empty() {
+                    arrive
+                } else {
+                    Statement::when(self.is_going_to(at + 1), vec![arrive], Span::NOWHERE)
+                });
             }
             if at == block.code.end {
                 return done;
@@ -93,7 +99,13 @@ impl Flow<'_, '_> {
         loop {
             let instruction = &self.code[*at];
             *at = match &instruction.operation {
-                Operation::Jump(condition, target) => self.jump(block, *at, (condition, block.resolve(*target)), &mut run, &mut escapes),
+                Operation::Jump(condition, target) => self.jump(
+                    block,
+                    *at,
+                    (condition, block.resolve(*target)),
+                    &mut run,
+                    &mut escapes,
+                ),
                 _ => {
                     run.extend(self.translator.instruction(instruction));
                     *at + 1
@@ -120,23 +132,43 @@ impl Flow<'_, '_> {
     fn repeat(&mut self, body: Block, pending: &mut Pending) -> Statement {
         let header = body.code.start;
         self.translator.has_loop = true;
-pending.insert(header);
+        pending.insert(header);
         let statements = self.block(&body, pending);
         pending.remove(&header);
-        let kind = Kind::Loop { body: statements, again: self.is_going_to(header + 1), passes: Default::default() };
+        let kind = Kind::Loop {
+            body: statements,
+            again: self.is_going_to(header + 1),
+            passes: Default::default(),
+        };
         Statement { kind, span: self.code[header].span }
     }
 
     /// Whether all jumps into `code` come from inside it, or from `door` to its start.
     fn is_sealed(&self, code: Range<usize>, door: usize) -> bool {
-        code.clone().all(|to| self.arrivals[to].iter().all(|from| code.contains(from) || (*from == door && to == code.start)))
+        code.clone().all(|to| {
+            self.arrivals[to]
+                .iter()
+                .all(|from| code.contains(from) || (*from == door && to == code.start))
+        })
     }
 
     /// Returns the position at which the translation goes on.
-    fn jump(&mut self, block: &Block, at: usize, (condition, target): (&Flat, usize), run: &mut Vec<Statement>, escapes: &mut Pending) -> usize {
+    fn jump(
+        &mut self,
+        block: &Block,
+        at: usize,
+        (condition, target): (&Flat, usize),
+        run: &mut Vec<Statement>,
+        escapes: &mut Pending,
+    ) -> usize {
         let span = self.code[at].span;
-        let is_nested = (at + 1..=block.code.end).contains(&target) && self.is_sealed(at + 1..target, at);
-        let test = self.translator.reader.condition(&if is_nested { !condition.clone() } else { condition.clone() });
+        let is_nested =
+            (at + 1..=block.code.end).contains(&target) && self.is_sealed(at + 1..target, at);
+        let test = self.translator.reader.condition(&if is_nested {
+            !condition.clone()
+        } else {
+            condition.clone()
+        });
         run.extend(self.translator.checks(span));
         if !is_nested {
             let leave = self.set_jump(target + 1, span);
@@ -155,7 +187,10 @@ pending.insert(header);
             escapes.extend(own);
             statements
         });
-        run.extend((!sides.iter().all(Vec::is_empty)).then(|| Statement { kind: Kind::If(test, sides), span }));
+        run.extend(
+            (!sides.iter().all(Vec::is_empty))
+                .then(|| Statement { kind: Kind::If(test, sides), span }),
+        );
         end
     }
 

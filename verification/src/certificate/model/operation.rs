@@ -21,15 +21,23 @@ pub struct Translator<'a> {
 
 pub fn event_text(system: &System, event: Event) -> String {
     match event {
-        Event::Violation(id) => format!("(Violation {})", text::string(&system.properties[id].name)),
+        Event::Violation(id) => {
+            format!("(Violation {})", text::string(&system.properties[id].name))
+        }
         other => format!("{other:?}"),
     }
 }
 
 /// What `arm` gives for the slot that the indices pick.
-fn at_each(first: Slot, indices: &[(Term, &Index)], span: Span, arm: &dyn Fn(Slot) -> Statement) -> Statement {
+fn at_each(
+    first: Slot,
+    indices: &[(Term, &Index)],
+    span: Span,
+    arm: &dyn Fn(Slot) -> Statement,
+) -> Statement {
     let Some(((position, index), inner)) = indices.split_first() else { return arm(first) };
-    let arms = (0..index.count).map(|at| at_each(first + (at * index.stride) as usize, inner, span, arm));
+    let arms =
+        (0..index.count).map(|at| at_each(first + (at * index.stride) as usize, inner, span, arm));
     Statement { kind: Kind::Case(position.clone(), arms.collect()), span }
 }
 
@@ -43,14 +51,20 @@ impl Translator<'_> {
         let alarm = &self.system.alarms[alarm];
         let (word, meaning) = match alarm.meaning {
             Meaning::Fault => ("FAIL".to_owned(), Stmt::end_with(Event::RuntimeError)),
-            Meaning::Violation(id) if self.events.contains(&Event::Violation(id)) => {
-                (format!("Report {}", event_text(self.system, Event::Violation(id))), Stmt::Report(Event::Violation(id)))
-            }
+            Meaning::Violation(id) if self.events.contains(&Event::Violation(id)) => (
+                format!("Report {}", event_text(self.system, Event::Violation(id))),
+                Stmt::Report(Event::Violation(id)),
+            ),
             _ => return None,
         };
         let span = if span == Span::NOWHERE { alarm.span } else { span };
-        let raising = Statement::plain(format!("{word} {}", text::comment(&alarm.message)), meaning, span);
-        Some(if condition.is(true) { raising } else { Statement::when(condition, vec![raising], span) })
+        let raising =
+            Statement::plain(format!("{word} {}", text::comment(&alarm.message)), meaning, span);
+        Some(if condition.is(true) {
+            raising
+        } else {
+            Statement::when(condition, vec![raising], span)
+        })
     }
 
     /// The tests in all that has been read since the last call.
@@ -69,32 +83,55 @@ impl Translator<'_> {
         let (span, variables) = (*span, self.variables);
         Some(match operation {
             Operation::Assign(to, value) => {
-                let (value, indices) = (self.reader.value_for(value, to.slot), self.reader.indices(to));
-                at_each(to.slot, &indices, span, &|slot| self.assignment(variables.of(slot), &value, span))
+                let (value, indices) =
+                    (self.reader.value_for(value, to.slot), self.reader.indices(to));
+                at_each(to.slot, &indices, span, &|slot| {
+                    self.assignment(variables.of(slot), &value, span)
+                })
             }
             Operation::Copy { to, from, size } => {
                 let (sources, targets) = (self.reader.indices(from), self.reader.indices(to));
-                at_each(from.slot, &sources, span, &|from| at_each(to.slot, &targets, span, &|to| self.copy([from, to], *size, span)))
+                at_each(from.slot, &sources, span, &|from| {
+                    at_each(to.slot, &targets, span, &|to| self.copy([from, to], *size, span))
+                })
             }
             Operation::Choose { to, scalar, bounds, .. } => {
                 let [low, high] = match bounds {
-                    Some(both) => both.each_ref().map(|bound| self.reader.value_for(bound, to.slot)),
+                    Some(both) => {
+                        both.each_ref().map(|bound| self.reader.value_for(bound, to.slot))
+                    }
                     None => [scalar.min(), scalar.max()].map(Term::number),
                 };
                 at_each(to.slot, &self.reader.indices(to), span, &|slot| {
                     let to = variables.of(slot);
-                    let text = format!("Choose {} {} {}", variables.all[to].name, low.as_argument(), high.as_argument());
-                    Statement::plain(text, Stmt::Choose(to, [low.expr.clone(), high.expr.clone()]), span)
+                    let text = format!(
+                        "Choose {} {} {}",
+                        variables.all[to].name,
+                        low.as_argument(),
+                        high.as_argument()
+                    );
+                    Statement::plain(
+                        text,
+                        Stmt::Choose(to, [low.expr.clone(), high.expr.clone()]),
+                        span,
+                    )
                 })
             }
             Operation::Restart(_, clock) => {
                 let indices = self.reader.indices(clock);
-                at_each(clock.slot, &indices, span, &|slot| self.assignment(variables.of(slot), &Term::time(0), span))
+                at_each(clock.slot, &indices, span, &|slot| {
+                    self.assignment(variables.of(slot), &Term::time(0), span)
+                })
             }
             Operation::Advance(timebase, by) => {
-                let (time, clocks) = (self.reader.time(by), variables.clocks(self.system, *timebase));
+                let (time, clocks) =
+                    (self.reader.time(by), variables.clocks(self.system, *timebase));
                 let names = text::list(clocks.iter().map(|clock| &variables.all[*clock].name));
-                Statement::plain(format!("ELAPSE {} {names}", time.as_argument()), Stmt::elapse(&time.expr, &clocks), span)
+                Statement::plain(
+                    format!("ELAPSE {} {names}", time.as_argument()),
+                    Stmt::elapse(&time.expr, &clocks),
+                    span,
+                )
             }
             Operation::Raise(alarm, condition) => {
                 let condition = self.reader.condition(condition);
@@ -102,14 +139,24 @@ impl Translator<'_> {
             }
             Operation::Assume(condition) => {
                 let condition = self.reader.condition(condition);
-                Statement::plain(format!("Assume {}", condition.as_argument()), Stmt::Assume(condition.expr), span)
+                Statement::plain(
+                    format!("Assume {}", condition.as_argument()),
+                    Stmt::Assume(condition.expr),
+                    span,
+                )
             }
             Operation::Jump(..) => return None,
         })
     }
 
     fn copy(&self, [from, to]: [Slot; 2], size: u32, span: Span) -> Statement {
-        let one = |offset| self.assignment(self.variables.of(to + offset), &self.reader.element(from + offset, &[]), span);
+        let one = |offset| {
+            self.assignment(
+                self.variables.of(to + offset),
+                &self.reader.element(from + offset, &[]),
+                span,
+            )
+        };
         Statement { kind: Kind::Block((0..size as usize).map(one).collect()), span }
     }
 }

@@ -23,7 +23,11 @@ pub enum Kind {
     If(Term, [Vec<Statement>; 2]),
     /// One for each value of an index.
     Case(Term, Vec<Statement>),
-    Loop { body: Vec<Statement>, again: Term, passes: Rc<Cell<usize>> },
+    Loop {
+        body: Vec<Statement>,
+        again: Term,
+        passes: Rc<Cell<usize>>,
+    },
     Block(Vec<Statement>),
 }
 
@@ -46,13 +50,18 @@ impl Statement {
     fn meaning(&self) -> Stmt {
         match &self.kind {
             Kind::Plain(_, meaning) => meaning.clone(),
-            Kind::If(condition, [then, otherwise]) => Stmt::branch(condition.expr.clone(), meaning(then), meaning(otherwise)),
-            Kind::Case(index, arms) => {
-                index.expr.numbered(arms.iter().map(Statement::meaning).collect(), Stmt::branch).unwrap_or(Stmt::skip())
+            Kind::If(condition, [then, otherwise]) => {
+                Stmt::branch(condition.expr.clone(), meaning(then), meaning(otherwise))
             }
-            Kind::Loop { body, again, passes } => {
-                Stmt::Loop(Rc::new(Loop { body: meaning(body), again: again.expr.clone(), passes: passes.clone() }))
-            }
+            Kind::Case(index, arms) => index
+                .expr
+                .numbered(arms.iter().map(Statement::meaning).collect(), Stmt::branch)
+                .unwrap_or(Stmt::skip()),
+            Kind::Loop { body, again, passes } => Stmt::Loop(Rc::new(Loop {
+                body: meaning(body),
+                again: again.expr.clone(),
+                passes: passes.clone(),
+            })),
             Kind::Block(body) => meaning(body),
         }
     }
@@ -81,12 +90,19 @@ pub struct Cutter<'a> {
 
 impl Cutter<'_> {
     /// The name of a new definition, and its meaning.
-    pub fn define(&mut self, wish: &str, remark: String, body: Vec<Statement>, enclosing: &[usize]) -> (String, Stmt) {
+    pub fn define(
+        &mut self,
+        wish: &str,
+        remark: String,
+        body: Vec<Statement>,
+        enclosing: &[usize],
+    ) -> (String, Stmt) {
         let mut body = self.cut(body, enclosing);
         while body.len() > LENGTH_LIMIT {
             let mut rest = std::mem::take(&mut body).into_iter().peekable();
             while rest.peek().is_some() {
-                let (name, part) = self.add(wish, remark.clone(), rest.by_ref().take(LENGTH_LIMIT).collect());
+                let (name, part) =
+                    self.add(wish, remark.clone(), rest.by_ref().take(LENGTH_LIMIT).collect());
                 body.push(Statement::plain(name, part, Span::NOWHERE));
             }
         }
@@ -101,7 +117,9 @@ impl Cutter<'_> {
 
     fn unit_of(&self, span: Span) -> Option<usize> {
         let holds = |own: Span| own.file == span.file && (own.start..own.end).contains(&span.start);
-        (0..self.units.len()).filter(|at| holds(self.units[*at].span)).min_by_key(|at| self.units[*at].span.bytes().len())
+        (0..self.units.len())
+            .filter(|at| holds(self.units[*at].span))
+            .min_by_key(|at| self.units[*at].span.bytes().len())
     }
 
     fn cut(&mut self, body: Vec<Statement>, enclosing: &[usize]) -> Vec<Statement> {
@@ -109,18 +127,33 @@ impl Cutter<'_> {
         let (mut rest, mut kept) = (body.into_iter().enumerate(), Vec::new());
         while let Some((at, mut first)) = rest.next() {
             let Some(id) = units[at].filter(|id| !enclosing.contains(id)) else {
-                first.bodies().iter_mut().for_each(|inner| *inner = self.cut(std::mem::take(inner), enclosing));
+                first
+                    .bodies()
+                    .iter_mut()
+                    .for_each(|inner| *inner = self.cut(std::mem::take(inner), enclosing));
                 kept.push(first);
                 continue;
             };
             let unit = &self.units[id];
             // A POU holds what it calls. Nothing else does, as a scan comes back to each step many times.
-            let belongs = |other: &&Option<usize>| other.is_none_or(|other| other == id || unit.can_call && !enclosing.contains(&other));
+            let belongs = |other: &&Option<usize>| {
+                other
+                    .is_none_or(|other| other == id || unit.can_call && !enclosing.contains(&other))
+            };
             let stretch: Vec<_> = units[at..].iter().take_while(belongs).collect();
             let others = stretch.iter().rposition(|other| **other == Some(id)).unwrap_or(0);
-            let inside = [first].into_iter().chain(rest.by_ref().take(others).map(|(_, each)| each)).collect();
-            let remark = format!("{} {}, {}", unit.kind, unit.name, text::place(self.sources, unit.span).unwrap_or_default());
-            let (name, whole) = self.define(unit.name.as_str(), remark, inside, &[enclosing, &[id]].concat());
+            let inside = [first]
+                .into_iter()
+                .chain(rest.by_ref().take(others).map(|(_, each)| each))
+                .collect();
+            let remark = format!(
+                "{} {}, {}",
+                unit.kind,
+                unit.name,
+                text::place(self.sources, unit.span).unwrap_or_default()
+            );
+            let (name, whole) =
+                self.define(unit.name.as_str(), remark, inside, &[enclosing, &[id]].concat());
             kept.push(Statement::plain(name, whole, Span::NOWHERE));
         }
         kept
@@ -150,7 +183,8 @@ impl Printer<'_> {
     }
 
     fn quoted(&mut self, statement: &Statement) -> String {
-        let quote = text::quote(self.sources, statement.span).filter(|new| self.last_quote.as_ref() != Some(new));
+        let quote = text::quote(self.sources, statement.span)
+            .filter(|new| self.last_quote.as_ref() != Some(new));
         self.last_quote = quote.clone().or(self.last_quote.take());
         quote.map_or(String::new(), |quote| quote + "\n") + &self.statement(statement)
     }
@@ -158,10 +192,21 @@ impl Printer<'_> {
     fn statement(&mut self, statement: &Statement) -> String {
         match &statement.kind {
             Kind::Plain(text, _) => text.clone(),
-            Kind::If(condition, [then, otherwise]) if otherwise.is_empty() => format!("WHEN {} THEN {}", condition.text, self.column(then)),
-            Kind::If(condition, [then, otherwise]) => format!("IF {} THEN {} ELSE {}", condition.text, self.column(then), self.column(otherwise)),
-            Kind::Case(index, arms) => format!("CASE {} {}", index.as_argument(), self.column(arms)),
-            Kind::Loop { body, again, passes } => format!("LOOP {} (DO {}) {}", passes.get(), self.column(body), again.as_argument()),
+            Kind::If(condition, [then, otherwise]) if otherwise.is_empty() => {
+                format!("WHEN {} THEN {}", condition.text, self.column(then))
+            }
+            Kind::If(condition, [then, otherwise]) => format!(
+                "IF {} THEN {} ELSE {}",
+                condition.text,
+                self.column(then),
+                self.column(otherwise)
+            ),
+            Kind::Case(index, arms) => {
+                format!("CASE {} {}", index.as_argument(), self.column(arms))
+            }
+            Kind::Loop { body, again, passes } => {
+                format!("LOOP {} (DO {}) {}", passes.get(), self.column(body), again.as_argument())
+            }
             Kind::Block(body) => format!("DO {}", self.column(body)),
         }
     }

@@ -47,7 +47,10 @@ impl Term {
 
     pub fn number(value: impl Into<BigInt>) -> Term {
         let value = value.into();
-        Term::word(if value < BigInt::ZERO { format!("({value})") } else { value.to_string() }, Expr::Const(value))
+        Term::word(
+            if value < BigInt::ZERO { format!("({value})") } else { value.to_string() },
+            Expr::Const(value),
+        )
     }
 
     pub fn truth(value: bool) -> Term {
@@ -57,7 +60,10 @@ impl Term {
     pub fn time(nanoseconds: i128) -> Term {
         let unit = i128::from(Time::MILLISECOND.0);
         match nanoseconds % unit {
-            0 => Term::application(format!("MS {}", Term::number(nanoseconds / unit).text), Expr::constant(nanoseconds)),
+            0 => Term::application(
+                format!("MS {}", Term::number(nanoseconds / unit).text),
+                Expr::constant(nanoseconds),
+            ),
             _ => Term::number(nanoseconds),
         }
     }
@@ -80,7 +86,8 @@ impl Term {
     }
 
     fn infix(&self, symbol: &str, level: Level, right: &Term, expr: Expr) -> Term {
-        let left = self.shown(self.level < level || (self.level == level && level != Level::Comparison));
+        let left =
+            self.shown(self.level < level || (self.level == level && level != Level::Comparison));
         Term { text: format!("{left} {symbol} {}", right.shown(right.level < level)), expr, level }
     }
 
@@ -101,7 +108,10 @@ impl Term {
             Operator::BitXor => ("Apply BitXor", Level::Application),
         };
         match level {
-            Level::Application => Term::application(format!("{symbol} {} {}", self.as_argument(), right.as_argument()), expr),
+            Level::Application => Term::application(
+                format!("{symbol} {} {}", self.as_argument(), right.as_argument()),
+                expr,
+            ),
             _ => self.infix(symbol, level, right, expr),
         }
     }
@@ -133,7 +143,12 @@ impl Term {
     }
 
     pub fn select(&self, then: &Term, otherwise: &Term) -> Term {
-        let text = format!("Select {} {} {}", self.as_argument(), then.as_argument(), otherwise.as_argument());
+        let text = format!(
+            "Select {} {} {}",
+            self.as_argument(),
+            then.as_argument(),
+            otherwise.as_argument()
+        );
         Term::application(text, self.expr.clone().select(then.expr.clone(), otherwise.expr.clone()))
     }
 
@@ -144,8 +159,13 @@ impl Term {
 
     /// The item that this is the index of, or else the last.
     pub fn element(&self, items: Vec<Term>) -> Term {
-        let text = format!("ELEMENT {} {}", self.as_argument(), text::list(items.iter().map(|item| &item.text)));
-        let expr = self.expr.numbered(items.into_iter().map(|item| item.expr).collect(), Expr::select);
+        let text = format!(
+            "ELEMENT {} {}",
+            self.as_argument(),
+            text::list(items.iter().map(|item| &item.text))
+        );
+        let expr =
+            self.expr.numbered(items.into_iter().map(|item| item.expr).collect(), Expr::select);
         Term::application(text, expr.unwrap_or(Expr::FALSE))
     }
 
@@ -161,7 +181,10 @@ impl Term {
             Scalar::U64 | Scalar::F64 => "ULINT",
             Scalar::Bool => "Wrap (Integer false 1)",
         };
-        Term::application(format!("{name} {}", self.as_argument()), Expr::Wrap(Integer::of(scalar), self.expr.clone().into()))
+        Term::application(
+            format!("{name} {}", self.as_argument()),
+            Expr::Wrap(Integer::of(scalar), self.expr.clone().into()),
+        )
     }
 
     pub fn shifted_right(&self, places: usize) -> Term {

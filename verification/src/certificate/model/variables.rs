@@ -36,7 +36,9 @@ struct Used(BTreeSet<Slot>);
 impl Used {
     fn add_reads(&mut self, expr: &Flat) {
         expr.walk(&mut |part| match part {
-            Flat::Load(place) | Flat::Age(_, place) => place.for_each_slot(&mut |slot| _ = self.0.insert(slot)),
+            Flat::Load(place) | Flat::Age(_, place) => {
+                place.for_each_slot(&mut |slot| _ = self.0.insert(slot))
+            }
             Flat::Now(timebase) => _ = self.0.insert(timebase.slot()),
             _ => {}
         });
@@ -58,18 +60,31 @@ impl Used {
 
 impl Variables {
     /// Fails with the reason why the system cannot be certified.
-    pub fn new(system: &System, monitors: &[&Monitor], names: &mut Names) -> Result<Variables, String> {
+    pub fn new(
+        system: &System,
+        monitors: &[&Monitor],
+        names: &mut Names,
+    ) -> Result<Variables, String> {
         let mut used = Used::default();
-        used.0.extend(system.atoms.iter().filter(|atom| !atom.ports.is_empty()).map(|atom| atom.location));
+        used.0.extend(
+            system.atoms.iter().filter(|atom| !atom.ports.is_empty()).map(|atom| atom.location),
+        );
         system.for_each_guard(&mut |guard| used.add_reads(guard));
-        let transitions = system.atoms.iter().flat_map(|atom| &atom.transitions).map(|each| &each.action);
+        let transitions =
+            system.atoms.iter().flat_map(|atom| &atom.transitions).map(|each| &each.action);
         let observing = monitors.iter().flat_map(|monitor| &monitor.clauses);
-        transitions.chain(observing).chain(&system.start).for_each(|action| used.add_action(action));
+        transitions
+            .chain(observing)
+            .chain(&system.start)
+            .for_each(|action| used.add_action(action));
         for interaction in &system.interactions {
             interaction.connector.for_each_clause(&mut |_, action| used.add_action(action));
         }
         if used.0.len() > VARIABLE_LIMIT {
-            return Err(format!("the model has {} variables, and a certificate at most {VARIABLE_LIMIT}", used.0.len()));
+            return Err(format!(
+                "the model has {} variables, and a certificate at most {VARIABLE_LIMIT}",
+                used.0.len()
+            ));
         }
         let (mut all, mut of_slot) = (IndexVec::new(), FxHashMap::default());
         for slot in used.0 {
@@ -77,9 +92,17 @@ impl Variables {
             refuse_unless_whole(system, slot)?;
             let value = cell.scalar().number(cell.initial);
             let initial = if let Content::Clock(_) = cell.content { -value } else { value };
-            of_slot.insert(slot, all.push(Declaration { name: names.fresh(path), slot: Some(slot), initial: initial.into() }));
+            of_slot.insert(
+                slot,
+                all.push(Declaration {
+                    name: names.fresh(path),
+                    slot: Some(slot),
+                    initial: initial.into(),
+                }),
+            );
         }
-        let jump = all.push(Declaration { name: names.fresh("goto"), slot: None, initial: BigInt::ZERO });
+        let jump =
+            all.push(Declaration { name: names.fresh("goto"), slot: None, initial: BigInt::ZERO });
         Ok(Variables { all, of_slot, jump })
     }
 
@@ -99,7 +122,11 @@ impl Variables {
     /// All that ages when this time passes.
     pub fn clocks(&self, system: &System, timebase: Timebase) -> Vec<Variable> {
         let ages = |slot: Slot| matches!(system.memory.cells[slot].content, Content::Clock(own) | Content::Now(own) if own == timebase);
-        self.all.iter_enumerated().filter(|(_, each)| each.slot.is_some_and(ages)).map(|(id, _)| id).collect()
+        self.all
+            .iter_enumerated()
+            .filter(|(_, each)| each.slot.is_some_and(ages))
+            .map(|(id, _)| id)
+            .collect()
     }
 
     /// A definition for each variable.
@@ -110,7 +137,12 @@ impl Variables {
                 Some((path, ty)) => format!("{path} : {ty}"),
                 None => "where a jump is going, or 0".to_owned(),
             };
-            format!("Definition {} := Slot {}. {}\n", each.name, id.index() + 1, text::comment(remark))
+            format!(
+                "Definition {} := Slot {}. {}\n",
+                each.name,
+                id.index() + 1,
+                text::comment(remark)
+            )
         };
         self.all.iter_enumerated().map(define).collect()
     }
@@ -120,7 +152,9 @@ fn refuse_unless_whole(system: &System, slot: Slot) -> Result<(), String> {
     let (variable, mut found) = (system.memory.variable_at(slot), None);
     variable.ty.for_each_leaf(variable.name.as_str(), 0, &mut |path, offset, leaf| {
         let first = variable.slot + offset as usize;
-        if matches!(leaf, Type::Real(_) | Type::String(_)) && (first..first + leaf.size() as usize).contains(&slot) {
+        if matches!(leaf, Type::Real(_) | Type::String(_))
+            && (first..first + leaf.size() as usize).contains(&slot)
+        {
             found = Some(format!("`{path}` is a {leaf}, which a certificate cannot hold"));
         }
     });

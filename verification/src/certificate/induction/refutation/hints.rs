@@ -64,7 +64,9 @@ impl Hints {
     }
 
     fn watch(&mut self, origin: Origin, clause: Vec<Literal>) {
-        clause[..2].iter().for_each(|literal| self.watchers[literal.code()].push(self.clauses.len()));
+        clause[..2]
+            .iter()
+            .for_each(|literal| self.watchers[literal.code()].push(self.clauses.len()));
         self.clauses.push((origin, clause));
     }
 
@@ -78,7 +80,8 @@ impl Hints {
         let mut next = 0;
         while let Some(&literal) = self.trail.get(next) {
             next += 1;
-            let (mut watchers, mut conflict) = (std::mem::take(&mut self.watchers[(!literal).code()]), None);
+            let (mut watchers, mut conflict) =
+                (std::mem::take(&mut self.watchers[(!literal).code()]), None);
             watchers.retain(|&id| conflict.is_some() || self.visit(id, !literal, &mut conflict));
             self.watchers[(!literal).code()] = watchers;
             if conflict.is_some() {
@@ -174,7 +177,10 @@ impl Hints {
         let mut is_needed = vec![false; self.steps.len()];
         *is_needed.last_mut()? = true;
         for (position, step) in self.steps.iter().enumerate().rev() {
-            let lemmas = step.hints.iter().filter_map(|hint| if let Origin::Step(at) = hint { Some(at) } else { None });
+            let lemmas = step
+                .hints
+                .iter()
+                .filter_map(|hint| if let Origin::Step(at) = hint { Some(at) } else { None });
             if is_needed[position] {
                 lemmas.chain(&step.units).for_each(|at| is_needed[*at] = true);
             }
@@ -187,7 +193,9 @@ impl Hints {
                 Origin::Step(at) => keys[at],
             };
             let clause = step.clause.into_iter().map(Literal::code).collect();
-            lemmas.extend(is_needed.then(|| Lemma { clause, hints: step.hints.iter().map(key).collect() }));
+            lemmas.extend(
+                is_needed.then(|| Lemma { clause, hints: step.hints.iter().map(key).collect() }),
+            );
         }
         Some(lemmas)
     }
