@@ -117,6 +117,12 @@ pub(crate) fn search(
     portfolio::check(system, &request, limits, &show)
 }
 
+pub(crate) fn no_such_property(name: &str, known: impl Iterator<Item = impl AsRef<str>>) -> Error {
+    let nearest = plcbip_components::diagnostic::nearest(name, known);
+    let hint = nearest.map_or(String::new(), |name| format!(": did you mean `{name}`?"));
+    Error::new(format!("there is no property `{name}`{hint}"))
+}
+
 /// Those that are named, and those that their proofs rest on.
 fn chosen_properties(model: &Model, names: &[String]) -> Result<Vec<PropertyId>, Error> {
     let system = &model.system;
@@ -124,9 +130,7 @@ fn chosen_properties(model: &Model, names: &[String]) -> Result<Vec<PropertyId>,
         |id| model.stand_ins.as_ref().is_some_and(|all| all.conditions.contains(&id));
     let known = || system.properties.iter().map(|property| &property.name);
     if let Some(unknown) = names.iter().find(|name| !known().any(|known| known.is(name))) {
-        let nearest = plcbip_components::diagnostic::nearest(unknown, known());
-        let hint = nearest.map_or(String::new(), |name| format!(": did you mean `{name}`?"));
-        return Err(Error::new(format!("the scenario has no property `{unknown}`{hint}")));
+        return Err(no_such_property(unknown, known()));
     }
     let is_chosen = |id: &PropertyId| {
         names.is_empty()

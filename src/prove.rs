@@ -62,7 +62,7 @@ pub fn prove(
             let names: Vec<_> = sources.iter().map(|path| path.display().to_string()).collect();
             reports.push(Report { file: Some(names.join(", ")), ..contracts.prove(options)? });
         }
-        Ok(joined(reports))
+        chosen(joined(reports), &options.search.properties)
     })
 }
 
@@ -94,6 +94,18 @@ fn joined(reports: Vec<Report>) -> Report {
         }));
         assumed.extend(report.assumed.unwrap_or_default());
     }
-    let verdicts = all.properties.iter().map(|property| property.verdict);
-    Report { verdict: verdicts.max().unwrap_or(Verdict::Holds), assumed: Some(assumed), ..all }
+    Report { assumed: Some(assumed), ..all }
+}
+
+/// Only the named properties, if any are. Each has its verdict from all that it rests on.
+fn chosen(mut report: Report, names: &[String]) -> Result<Report, Error> {
+    if let Some(unknown) = names.iter().find(|name| report.property(name).is_none()) {
+        let known = report.properties.iter().map(|property| &property.name);
+        return Err(crate::check::no_such_property(unknown, known));
+    }
+    report.properties.retain(|each| {
+        names.is_empty() || names.iter().any(|name| name.eq_ignore_ascii_case(&each.name))
+    });
+    let verdicts = report.properties.iter().map(|property| property.verdict);
+    Ok(Report { verdict: verdicts.max().unwrap_or(Verdict::Holds), ..report })
 }

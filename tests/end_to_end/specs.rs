@@ -214,6 +214,17 @@ fn a_failure_says_who_is_to_blame_and_replays() {
 }
 
 #[test]
+fn a_chosen_property_still_rests_on_the_others() {
+    let folder = folder(&line("y > 0").replace("pou: Copy", "pou: Biased"));
+    let only = |name| folder.answer(&["prove", "specs.yaml", "--property", name]);
+    assert_eq!(
+        (only("Line.claim").code, only("Line.claim").named("unknown")),
+        (3, vec!["Line.claim"])
+    );
+    assert!(only("Line.clam").errors()[0].1.contains("did you mean `Line.claim`"));
+}
+
+#[test]
 fn a_change_to_the_code_proves_only_that_block_again() {
     let folder = folder(&line("y > 0"));
     let is_cached = || {
