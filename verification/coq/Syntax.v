@@ -7,7 +7,6 @@ From PlcBip Require Export Table Language.
 Import ListNotations.
 Local Open Scope Z_scope.
 
-Arguments cons {A} & a l.
 Coercion Const : Z >-> expr.
 Coercion Var : variable >-> expr.
 
@@ -75,6 +74,8 @@ Definition ELAPSE (time : expr) (clocks : list variable) : stmt :=
 Declare Scope plc_scope.
 Delimit Scope plc_scope with plc.
 
+(** A list of expressions, in which a variable or a number may stand. *)
+Notation "<[ a ; .. ; b ]>" := (@cons expr a .. (@cons expr b nil) ..) : plc_scope.
 Notation "a + b" := (Apply Add a b) : plc_scope.
 Notation "a - b" := (Apply Subtract a b) : plc_scope.
 Notation "a * b" := (Apply Multiply a b) : plc_scope.

@@ -36,6 +36,11 @@ pub enum Relation {
     GreaterOrEqual,
 }
 
+fn list(terms: &[Term]) -> String {
+    let plain = text::list(terms.iter().map(|term| &term.text));
+    if terms.is_empty() { plain } else { format!("<{plain}>") }
+}
+
 impl Term {
     pub fn word(text: impl Into<String>, expr: Expr) -> Term {
         Term { text: text.into(), expr, level: Level::Word }
@@ -153,17 +158,13 @@ impl Term {
     }
 
     pub fn any_of(terms: &[Term]) -> Term {
-        let text = format!("any_of {}", text::list(terms.iter().map(|term| &term.text)));
+        let text = format!("any_of {}", list(terms));
         Term::application(text, Expr::any_of(terms.iter().map(|term| term.expr.clone())))
     }
 
     /// The item that this is the index of, or else the last.
     pub fn element(&self, items: Vec<Term>) -> Term {
-        let text = format!(
-            "ELEMENT {} {}",
-            self.as_argument(),
-            text::list(items.iter().map(|item| &item.text))
-        );
+        let text = format!("ELEMENT {} {}", self.as_argument(), list(&items));
         let expr =
             self.expr.numbered(items.into_iter().map(|item| item.expr).collect(), Expr::select);
         Term::application(text, expr.unwrap_or(Expr::FALSE))

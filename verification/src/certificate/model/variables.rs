@@ -90,6 +90,12 @@ impl Variables {
         for slot in used.0 {
             let (cell, (path, _)) = (system.memory.cells[slot], system.memory.describe(slot));
             refuse_unless_whole(system, slot)?;
+            let is_location = system
+                .memory
+                .variable_at(slot)
+                .owner
+                .is_some_and(|atom| system.atoms[atom].location == slot);
+            let path = if is_location { path + ".location" } else { path };
             let value = cell.scalar().number(cell.initial);
             let initial = if let Content::Clock(_) = cell.content { -value } else { value };
             of_slot.insert(
