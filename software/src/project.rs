@@ -287,6 +287,11 @@ impl Project {
         ))
     }
 
+    pub(crate) fn address_of_global(&self, name: &Name) -> Option<Address> {
+        let (variable, _) = self.declared_globals.get(name)?;
+        Address::parse(variable.address.as_ref()?.name.as_str())
+    }
+
     /// The variable at a direct address. It has the type of the first declaration there.
     pub(crate) fn at_address(&mut self, address: &Address, span: Span) -> Checked<GlobalId> {
         match self.first_at.get(address).cloned() {

@@ -2,8 +2,8 @@
 
 mod charts;
 mod files;
-mod rungs;
-mod sheet;
+pub mod rungs;
+pub mod sheet;
 
 use self::sheet::{Sheet, input, main, pou, project, scenario, text, traces, variables};
 use crate::folder::Folder;

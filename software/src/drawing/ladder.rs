@@ -1,5 +1,5 @@
-//! Rungs to the stack dialect of IL, by the translation that was proved correct in Coq for the
-//! semantics of IL, LD and SFC in the CertPLC framework.
+//! Rungs to the stack dialect of IL, by the translation that `verification/coq/LadderToIl.v` proves
+//! correct. It follows the one for the semantics of IL, LD and SFC in the CertPLC framework.
 //!
 //! There a rung is a *front*, a formula over contacts, and a *rear*, a tree whose leaves are coils.
 //! A drawing only has wires, so both are recovered by series-parallel reduction.
@@ -9,16 +9,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use plcbip_components::{Diagnostic, Name, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Drawing, ElementId, Kind, Link, Modifier};
+use super::{Drawing, ElementId, Kind, Link, Modifier, Point};
+use crate::address::Address;
 use crate::check::Checked;
 use crate::profile::Conventions;
-use crate::syntax::{Expr, ExprKind, Pou, Section};
+use crate::syntax::{Expr, ExprKind, Pou, Section, Variable};
 
 /// The body of a POU in LD as stack IL, one instruction a line.
 ///
 /// The error says what the translation does not cover: anything but plain and negated contacts,
 /// coils, jumps and labels in series and parallel, or a rung that would mean something else in IL.
-pub fn stack_il(pou: &Pou, conventions: &Conventions) -> Result<String, Diagnostic> {
+pub fn stack_il(
+    pou: &Pou,
+    conventions: &Conventions,
+    address_of_global: &dyn Fn(&Name) -> Option<Address>,
+) -> Result<String, Diagnostic> {
     let is_alone = pou.actions.is_empty() && pou.errors.is_empty();
     let Some(drawing) = pou.drawing.as_ref().filter(|_| is_alone) else {
         return uncovered(pou.name.span, "a POU that is not one ladder diagram");
@@ -26,7 +31,8 @@ pub fn stack_il(pou: &Pou, conventions: &Conventions) -> Result<String, Diagnost
     let schedule = drawing.schedule(conventions)?;
     let mut circuit = Circuit::of(drawing, &schedule, conventions)?;
     while circuit.merge_parallel() | circuit.merge_series() {}
-    let mut listing = Listing::new(&circuit, pou, drawing, &schedule)?;
+    circuit.parts.values_mut().flat_map(|part| &mut part.front).for_each(Front::sort_branches);
+    let mut listing = Listing::new(&circuit, pou, drawing, &schedule, address_of_global)?;
     listing.rereads = conventions.contacts_are_read_for_each_coil;
     listing.all_rungs()?;
     Ok(listing.lines.iter().map(|line| format!("{line}\n")).collect())
@@ -40,8 +46,9 @@ enum Front<'a> {
     Contact {
         operand: &'a Expr,
         is_negated: bool,
+        position: Point,
     },
-    /// `AND` or `OR` over two or more.
+    /// `AND` or `OR` over two or more, none of which is joined by the same operator.
     Joined(&'static str, Vec<Front<'a>>),
 }
 
@@ -60,12 +67,31 @@ struct Circuit<'a> {
 
 impl<'a> Front<'a> {
     fn join(self, operator: &'static str, next: Front<'a>) -> Front<'a> {
+        let mut parts = self.into_parts(operator);
+        parts.extend(next.into_parts(operator));
+        Front::Joined(operator, parts)
+    }
+
+    fn into_parts(self, operator: &str) -> Vec<Front<'a>> {
         match self {
-            Front::Joined(same, mut parts) if same == operator => {
-                parts.push(next);
-                Front::Joined(operator, parts)
-            }
-            first => Front::Joined(operator, vec![first, next]),
+            Front::Joined(same, parts) if same == operator => parts,
+            whole => vec![whole],
+        }
+    }
+
+    /// From top to bottom, so that the code follows the drawing and not the order of its file.
+    fn sort_branches(&mut self) {
+        let Front::Joined(operator, parts) = self else { return };
+        parts.iter_mut().for_each(Front::sort_branches);
+        if *operator == "OR" {
+            parts.sort_by(|a, b| a.start().y.total_cmp(&b.start().y));
+        }
+    }
+
+    fn start(&self) -> Point {
+        match self {
+            Front::Contact { position, .. } => *position,
+            Front::Joined(_, parts) => parts[0].start(),
         }
     }
 }
@@ -85,7 +111,8 @@ impl<'a> Circuit<'a> {
             let element = &drawing.elements[id];
             let front = match &element.kind {
                 Kind::Contact(operand, modifier @ (Modifier::Plain | Modifier::Negated)) => {
-                    Some(Front::Contact { operand, is_negated: *modifier == Modifier::Negated })
+                    let is_negated = *modifier == Modifier::Negated;
+                    Some(Front::Contact { operand, is_negated, position: element.position })
                 }
                 Kind::Coil(..) | Kind::Jump(_) | Kind::Label(_) | Kind::Return => None,
                 _ => return uncovered(element.span, "blocks, variables and edges"),
@@ -167,6 +194,22 @@ fn sources(
     Ok(sources)
 }
 
+/// The storage behind an operand.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Place {
+    Named(Name),
+    Located(Address),
+    /// Of any structure or block. A block's member can have an address.
+    Member,
+}
+
+impl Place {
+    fn of(name: &Name, address: Option<Address>) -> Place {
+        let fixed = address.filter(|address| !address.position.is_empty());
+        fixed.map_or_else(|| Place::Named(name.clone()), Place::Located)
+    }
+}
+
 struct Listing<'a> {
     circuit: &'a Circuit<'a>,
     drawing: &'a Drawing,
@@ -174,12 +217,12 @@ struct Listing<'a> {
     branches: FxHashMap<Option<ElementId>, Vec<ElementId>>,
     /// The coils, jumps and labels that are still to come.
     due: std::slice::Iter<'a, ElementId>,
-    /// The storage behind each of the POU's variables, if it is known.
-    places: FxHashMap<Name, Option<Name>>,
+    variables: FxHashMap<&'a Name, &'a Variable>,
+    address_of_global: &'a dyn Fn(&Name) -> Option<Address>,
     /// What the present rung has written.
-    written: FxHashSet<Name>,
+    written: FxHashSet<Place>,
     /// What the contacts between the rail and the present coil read.
-    path: Vec<Name>,
+    path: Vec<Place>,
     rereads: bool,
     lines: Vec<String>,
 }
@@ -187,9 +230,10 @@ struct Listing<'a> {
 impl<'a> Listing<'a> {
     fn new(
         circuit: &'a Circuit,
-        pou: &Pou,
+        pou: &'a Pou,
         drawing: &'a Drawing,
         schedule: &'a [ElementId],
+        address_of_global: &'a dyn Fn(&Name) -> Option<Address>,
     ) -> Checked<Self> {
         let (mut branches, mut seen) = (FxHashMap::<_, Vec<_>>::default(), FxHashSet::default());
         for &end in schedule {
@@ -204,16 +248,13 @@ impl<'a> Listing<'a> {
                 branches.entry(next).or_default().push(id);
             }
         }
-        let place = |variable: &crate::syntax::Variable| {
-            let storage = variable.address.as_ref().unwrap_or(&variable.name).name.clone();
-            (variable.name.name.clone(), (variable.section != Section::InOut).then_some(storage))
-        };
         Ok(Listing {
             circuit,
             drawing,
             branches,
             due: schedule.iter(),
-            places: pou.variables.iter().map(place).collect(),
+            variables: pou.variables.iter().map(|each| (&each.name.name, each)).collect(),
+            address_of_global,
             written: FxHashSet::default(),
             path: Vec::new(),
             rereads: false,
@@ -222,10 +263,15 @@ impl<'a> Listing<'a> {
     }
 
     fn all_rungs(&mut self) -> Checked<()> {
+        let (networks, mut begun) = (self.drawing.networks(), FxHashSet::default());
         for id in self.branches.remove(&RAIL).unwrap_or_default() {
             self.written.clear();
             self.path.clear();
             let element = &self.drawing.elements[id];
+            // A network is evaluated as one, even if only a connector or a loose contact joins it.
+            if !begun.insert(networks[id]) {
+                return uncovered(element.span, "a network of several rungs");
+            }
             match (&self.circuit.parts[&id].front, &element.kind) {
                 (Some(front), _) => {
                     self.front(front)?;
@@ -248,13 +294,13 @@ impl<'a> Listing<'a> {
 
     /// Joins the top of the stack with a front. One contact needs no stack operator.
     fn combine(&mut self, operator: &str, front: &Front) -> Checked<()> {
-        let Front::Contact { operand, is_negated } = front else {
+        let Front::Contact { operand, is_negated, .. } = front else {
             self.front(front)?;
             self.lines.push(format!("{operator}s"));
             return Ok(());
         };
         let place = self.place(operand)?;
-        if self.written.contains(&place) {
+        if self.may_be_written(&place) {
             return uncovered(operand.span, "a contact that its own rung has written");
         }
         self.path.push(place);
@@ -296,7 +342,7 @@ impl<'a> Listing<'a> {
             Kind::Jump(label) if is_alone => return self.end(id, format!("JMPC {}", label.name)),
             _ => return uncovered(element.span, "edges, returns, and jumps beside coils"),
         };
-        if self.rereads && self.path.iter().any(|place| self.written.contains(place)) {
+        if self.rereads && self.path.iter().any(|place| self.may_be_written(place)) {
             return uncovered(element.span, "a contact that its own rung has written");
         }
         self.written.insert(self.place(operand)?);
@@ -311,22 +357,48 @@ impl<'a> Listing<'a> {
         Ok(())
     }
 
-    /// The variable or address that an operand is a part of.
-    fn place(&self, operand: &Expr) -> Checked<Name> {
-        let mut path = operand;
+    fn may_be_written(&self, place: &Place) -> bool {
+        let has_alias = match place {
+            Place::Named(_) => false,
+            Place::Located(_) => self.written.contains(&Place::Member),
+            Place::Member => self.written.iter().any(|each| matches!(each, Place::Located(_))),
+        };
+        has_alias || self.written.contains(place)
+    }
+
+    fn place(&self, operand: &Expr) -> Checked<Place> {
+        let (mut path, mut is_member) = (operand, false);
         while let ExprKind::Member(whole, _) | ExprKind::Bit(whole, _) = &*path.kind {
+            is_member |= matches!(*path.kind, ExprKind::Member(..));
             path = whole;
         }
         let place = match &*path.kind {
-            ExprKind::Name(name) if self.places.contains_key(name) => self.places[name].clone(),
+            ExprKind::Name(name) if let Some(own) = self.variables.get(name) => self.storage(own),
             // With a member, it could be a global variable list, which IL does not have.
-            ExprKind::Name(name) | ExprKind::Address(name) if path == operand => Some(name.clone()),
+            _ if path != operand => None,
+            ExprKind::Name(name) => Some(self.global(name)),
+            ExprKind::Address(text) => Address::parse(text.as_str()).map(Place::Located),
             _ => None,
         };
-        place.map_or_else(
-            || uncovered(path.span, "expressions, VAR_IN_OUT and parts of globals"),
-            Ok,
-        )
+        match place {
+            Some(_) if is_member => Ok(Place::Member),
+            Some(place) => Ok(place),
+            None => uncovered(path.span, "expressions, VAR_IN_OUT and parts of globals"),
+        }
+    }
+
+    fn storage(&self, variable: &Variable) -> Option<Place> {
+        let name = &variable.name.name;
+        let address = variable.address.as_ref().and_then(|at| Address::parse(at.name.as_str()));
+        match variable.section {
+            Section::InOut => None,
+            Section::External | Section::Global => Some(self.global(name)),
+            _ => Some(Place::of(name, address)),
+        }
+    }
+
+    fn global(&self, name: &Name) -> Place {
+        Place::of(name, (self.address_of_global)(name))
     }
 }
 

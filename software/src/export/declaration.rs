@@ -107,7 +107,10 @@ fn rungs(catalogue: &mut Catalogue, id: PouId) -> Option<String> {
     let is_wanted = catalogue.language == Language::InstructionList
         && project.options.il != Some(crate::profile::IlDialect::Standard)
         && pou.kind != PouKind::Function;
-    let code = is_wanted.then(|| crate::drawing::stack_il(pou, &project.conventions))?.ok();
+    let translate = || {
+        crate::drawing::stack_il(pou, &project.conventions, &|name| project.address_of_global(name))
+    };
+    let code = is_wanted.then(translate)?.ok();
     let code = code.filter(|code| !code.is_empty() && catalogue.draft(id).body.is_some())?;
     catalogue.draft(id).added.retain(|_, added| added.section != Section::Temporary);
     Some(indented(&code))

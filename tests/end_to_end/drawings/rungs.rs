@@ -1,5 +1,7 @@
 //! The translation of rungs to stack IL, run against the rungs themselves.
 
+use std::ops::Range;
+
 use plcbip_components::{Diagnostic, FileId};
 use plcbip_software::profile::{Conventions, Profile};
 use plcbip_software::{drawing, parse};
@@ -10,19 +12,19 @@ use super::sheet::{Sheet, Wire, main, project};
 use crate::folder::Folder;
 
 /// Four inputs, and then two coils for each rung.
-const NAMES: [&str; 12] = ["a", "b", "c", "d", "p", "q", "r", "s", "t", "u", "v", "w"];
+pub const NAMES: [&str; 12] = ["a", "b", "c", "d", "p", "q", "r", "s", "t", "u", "v", "w"];
 
 const COILS: [&str; 4] = ["", "negated='true'", "storage='set'", "storage='reset'"];
 
 #[derive(Clone, Debug)]
-enum Front {
+pub enum Front {
     Contact { variable: usize, is_negated: bool },
     Series(Vec<Front>),
     Parallel(Vec<Front>),
 }
 
 #[derive(Clone, Debug)]
-enum Rear {
+pub enum Rear {
     Coil { variable: usize, kind: usize },
     Guarded(Front, Box<Rear>),
     Parallel(Vec<Rear>),
@@ -36,32 +38,39 @@ struct Rung {
 }
 
 /// A rung reads all but its own coils.
-fn front(rung: usize) -> impl Strategy<Value = Front> {
-    let readable: Vec<_> = (0..NAMES.len()).filter(|variable| variable / 2 != rung + 2).collect();
+fn front(rung: usize) -> BoxedStrategy<Front> {
+    front_over((0..NAMES.len()).filter(|variable| variable / 2 != rung + 2).collect())
+}
+
+pub fn front_over(readable: Vec<usize>) -> BoxedStrategy<Front> {
     let contact = (prop::sample::select(readable), any::<bool>())
         .prop_map(|(variable, is_negated)| Front::Contact { variable, is_negated });
-    contact.prop_recursive(3, 8, 3, |inner| {
+    let tree = contact.prop_recursive(3, 8, 3, |inner| {
         let parts = || prop::collection::vec(inner.clone(), 2..4);
         prop_oneof![parts().prop_map(Front::Series), parts().prop_map(Front::Parallel)]
+    });
+    tree.boxed()
+}
+
+pub fn rear(coils: Range<usize>, guard: BoxedStrategy<Front>) -> impl Strategy<Value = Rear> {
+    let coil = (coils, 0..COILS.len()).prop_map(|(variable, kind)| Rear::Coil { variable, kind });
+    coil.prop_recursive(3, 8, 3, move |inner| {
+        prop_oneof![
+            (guard.clone(), inner.clone())
+                .prop_map(|(front, rear)| Rear::Guarded(front, rear.into())),
+            prop::collection::vec(inner, 2..4).prop_map(Rear::Parallel),
+        ]
     })
 }
 
 fn rung(index: usize) -> impl Strategy<Value = Rung> {
-    let coil = (2 * index + 4..2 * index + 6, 0..COILS.len())
-        .prop_map(|(variable, kind)| Rear::Coil { variable, kind });
-    let rear = coil.prop_recursive(3, 8, 3, move |inner| {
-        prop_oneof![
-            (front(index), inner.clone())
-                .prop_map(|(front, rear)| Rear::Guarded(front, rear.into())),
-            prop::collection::vec(inner, 2..4).prop_map(Rear::Parallel),
-        ]
-    });
+    let rear = rear(2 * index + 4..2 * index + 6, front(index));
     (prop::option::weighted(0.3, front(index)), front(index), rear)
         .prop_map(|(skipped_if, front, rear)| Rung { skipped_if, front, rear })
 }
 
 impl Sheet {
-    fn front(&mut self, front: &Front, from: Vec<Wire>) -> Vec<Wire> {
+    pub fn front(&mut self, front: &Front, from: Vec<Wire>) -> Vec<Wire> {
         match front {
             Front::Contact { variable, is_negated } => {
                 vec![self.contact(NAMES[*variable], &format!("negated='{is_negated}'"), &from)]
@@ -73,7 +82,7 @@ impl Sheet {
         }
     }
 
-    fn rear(&mut self, rear: &Rear, from: Vec<Wire>) {
+    pub fn rear(&mut self, rear: &Rear, from: Vec<Wire>) {
         match rear {
             Rear::Coil { variable, kind } => _ = self.coil(NAMES[*variable], COILS[*kind], &from),
             Rear::Guarded(front, rear) => {
@@ -98,14 +107,14 @@ impl Sheet {
         }
     }
 
-    fn source(&self) -> String {
+    pub fn source(&self) -> String {
         project(&main(&NAMES.join(" "), &self.body("LD")))
     }
 
-    fn translated(&self, profile: Profile) -> Result<String, Diagnostic> {
+    pub fn translated(&self, profile: Profile) -> Result<String, Diagnostic> {
         let conventions = Conventions::of(profile);
         let unit = parse::source(FileId::new(0), &self.source(), conventions);
-        drawing::stack_il(&unit.pous[0], &conventions)
+        drawing::stack_il(&unit.pous[0], &conventions, &|_| None)
     }
 }
 
@@ -151,7 +160,7 @@ fn branches_become_stack_operators() {
     let further = sheet.contact("r", "negated='true'", &ends);
     sheet.coil("q", "storage='set'", &[further]);
     let code = sheet.translated(Profile::Iec).unwrap().replace('\n', "|");
-    assert_eq!(code, "LD c|AND d|LD a|AND b|ORs|LPS|ST p|ANDN r|SR q|");
+    assert_eq!(code, "LD a|AND b|LD c|AND d|ORs|LPS|ST p|ANDN r|SR q|");
 }
 
 #[test]
@@ -166,6 +175,51 @@ fn a_rung_that_would_change_its_meaning_is_not_translated() {
     let pulse = sheet.contact("a", "edge='rising'", &[rail]);
     sheet.coil("r", "", &[pulse]);
     assert!(sheet.translated(Profile::Iec).unwrap_err().message.contains("edges"));
+}
+
+/// The values of `q` in a ladder and in its export, with `globals` declared beside it.
+fn before_and_after_export(sheet: &Sheet, globals: &str) -> [String; 2] {
+    let scenario = "software: {sources: [main.st, globals.st]}\nrun: {for: 40ms}";
+    let files =
+        [("main.st", &*sheet.source()), ("globals.st", globals), ("scenario.yaml", scenario)];
+    let folder = Folder::with(&files);
+    let before = folder.values("q", &[]);
+    folder.answer(&["export", "scenario.yaml", "--to", "il", "--out", "out.il"]);
+    [before, Folder::program(&folder.read("out.il"), "", "run: {for: 40ms}").values("q", &[])]
+}
+
+#[test]
+fn export_knows_that_two_names_of_one_address_are_one_variable() {
+    let globals = "VAR_GLOBAL g AT %QX0.1 : BOOL; h AT %QX0.1 : BOOL; END_VAR";
+    for (written, read) in [("g", "h"), ("g", "%QX0.1"), ("%Q0.1", "%QX0.1")] {
+        let mut sheet = Sheet::default();
+        let rail = sheet.rail();
+        let power = sheet.contact("a", "negated='true'", &[rail]);
+        sheet.coil(written, "", &[power]);
+        let further = sheet.contact(read, "", &[power]);
+        sheet.coil("q", "", &[further]);
+        assert_eq!(before_and_after_export(&sheet, globals), ["0 1 1 1"; 2], "{written} {read}");
+    }
+}
+
+#[test]
+fn export_evaluates_rungs_together_if_anything_joins_them() {
+    for has_connector in [false, true] {
+        let mut sheet = Sheet::default();
+        let mut start = sheet.rail();
+        if has_connector {
+            sheet.wired("connector", "name='on'", &[start]);
+            start = sheet.add("continuation", "name='on'", "");
+        }
+        let upper = sheet.contact("a", "negated='true'", &[start]);
+        sheet.coil("p", "", &[upper]);
+        let lower = sheet.contact("p", "", &[start]);
+        sheet.coil("q", "", &[lower]);
+        if !has_connector {
+            sheet.contact("b", "", &[upper, lower]);
+        }
+        assert_eq!(before_and_after_export(&sheet, ""), ["0 1 1 1"; 2]);
+    }
 }
 
 #[test]
