@@ -17,6 +17,7 @@ mod folder;
 mod generated_checks;
 mod init;
 mod instruction_list;
+mod ladder_proof;
 mod library;
 mod peers;
 mod platform;
