@@ -1,6 +1,7 @@
 //! Tests that run the program as a user does. They are one binary, so that they link once.
 
 mod bad_input;
+mod certificates;
 mod charts;
 mod check;
 mod command_line;

@@ -38,7 +38,10 @@ const LIBRARY: &[(&str, &str)] = library![
     "Bits",
     "Numbers",
     "Encoding",
-    "Induction"
+    "Induction",
+    "StackIl",
+    "Ladder",
+    "LadderToIl"
 ];
 const MAKEFILE: &str = include_str!("../coq/templates/Makefile");
 const THEOREMS: &str = include_str!("../coq/templates/Theorems.v");

@@ -3,7 +3,7 @@
 COQ_PATH = -Q . ""
 SOURCES = $(filter-out Audit.v,$(wildcard *.v */*.v */*/*.v))
 
-.PHONY: check clean
+.PHONY: check library clean
 check: Theorems.vo
 	echo 'Require Theorems.' > Audit.v
 	sed -n 's/^ *Theorem  *\([^ ]*\).*/Print Assumptions Theorems.\1./p' Theorems.v >> Audit.v
@@ -11,6 +11,8 @@ check: Theorems.vo
 	! grep -v '^Closed under the global context$$' audit.log
 	test -s audit.log && test "$$(wc -l < audit.log)" -eq "$$(grep -c '^Print' Audit.v)"
 	@echo "Coq has checked $$(wc -l < audit.log) theorems, with no axiom."
+
+library: $(patsubst %.v,%.vo,$(wildcard PlcBip/*.v))
 
 %.vo: %.v
 	coqc -noglob $(COQ_PATH) $<

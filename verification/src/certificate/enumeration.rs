@@ -1,5 +1,8 @@
 //! The search of `Enumeration.v`, to see whether Coq can afford it and how deep it has to go.
 
+#[cfg(test)]
+mod tests;
+
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
 use rustc_hash::FxHashSet;

@@ -1,0 +1,39 @@
+//! How long `certify` takes, and then `make` with the whole library still to compile.
+
+use std::error::Error;
+use std::path::Path;
+use std::process::Command;
+use std::time::Instant;
+
+use plcbip::{ProveOptions, Verdict};
+
+const SCENARIOS: [&str; 5] = [
+    "scenarios/sorting-station",
+    "benches/models/service.yaml",
+    "benches/models/interlock.yaml",
+    "scenarios/traffic-light",
+    "scenarios/timer",
+];
+
+fn main() -> Result<(), Box<dyn Error>> {
+    println!("| scenario | certify | make |\n| --- | ---: | ---: |");
+    for scenario in SCENARIOS {
+        let (folder, start) = (tempfile::tempdir()?, Instant::now());
+        let report = plcbip::certify(
+            Path::new(env!("CARGO_MANIFEST_DIR")).join(scenario),
+            folder.path(),
+            &ProveOptions::new(),
+        )?;
+        let written = start.elapsed();
+        let made = Command::new("make").current_dir(folder.path()).output()?;
+        if report.verdict != Verdict::Holds || !made.status.success() {
+            return Err(format!("{report}\n{}", String::from_utf8_lossy(&made.stderr)).into());
+        }
+        println!(
+            "| {scenario} | {:.2} s | {:.1} s |",
+            written.as_secs_f64(),
+            (start.elapsed() - written).as_secs_f64()
+        );
+    }
+    Ok(())
+}
