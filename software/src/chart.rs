@@ -23,9 +23,9 @@ use crate::syntax::{Pou, PouKind};
 /// `CHOOSE` for generated code. No source can spell this name.
 pub(crate) const FREE_CHOICE: &str = "<choose>";
 
-/// Replaces the chart of `pou`, if it has one. What is wrong with it joins the POU's errors.
+/// Adds the code of the chart of `pou`, if it has one. What is wrong with it joins the POU's errors.
 pub(crate) fn expand(pou: &mut Pou, options: &Options, is_global: &dyn Fn(&Name) -> bool) {
-    let Some(chart) = pou.chart.take() else { return };
+    let Some(chart) = pou.chart.clone() else { return };
     if pou.kind == PouKind::Function {
         let message = "a function keeps no state, so it cannot be a chart";
         pou.errors.push(Diagnostic::error(pou.name.span, message));

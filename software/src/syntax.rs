@@ -120,7 +120,7 @@ pub struct Pou {
     pub variables: Vec<Variable>,
     pub contract: contract::Contract,
     pub body: Vec<Statement>,
-    /// Stands in place of `body`, if that is in SFC.
+    /// What `body` is made from, if that is in SFC.
     pub chart: Option<chart::Chart>,
     /// What `body` was translated from, if that is in LD.
     pub drawing: Option<crate::drawing::Drawing>,
