@@ -4,7 +4,8 @@
 //! A change flows one way, and stops as soon as it changes nothing: from the slots that a step
 //! wrote ([`watch`]) to the ports that atoms offer ([`offers`]), to the connectors that are enabled
 //! ([`gates`]), to the classes that are blocked ([`blocking`]) and the [`pool`] of candidates.
-//! Every buffer has its full size from the start.
+//! Where the first part of that way is always the same, it is gone once, before the run
+//! ([`routines`]). Every buffer has its full size from the start.
 
 mod blocking;
 mod footprint;
@@ -13,19 +14,21 @@ mod monitors;
 mod offers;
 mod plugs;
 mod pool;
+mod routines;
 mod sets;
 mod tally;
 mod watch;
 
 use std::sync::Arc;
 
-use plcbip_components::Word;
+use plcbip_components::{AtomId, LocationId, Slot, Word};
 use plcbip_connectors::{InteractionId, Role, System};
 
 use self::gates::Gates;
 use self::monitors::Monitors;
-use self::offers::Offers;
+use self::offers::{Offers, Seat};
 use self::pool::Pool;
+use self::routines::{Routine, Routines};
 use self::watch::{Reader, Watch};
 use crate::firing::{Firing, Move};
 use crate::origin::Origin;
@@ -38,6 +41,7 @@ pub struct Scheduler<'s> {
     /// For what happens once in a run: the start, and a runtime error in the guards.
     reference: Interpreter<'s>,
     firing: Firing,
+    routines: Routines,
     watch: Watch,
     readers: Readers,
 }
@@ -60,6 +64,28 @@ impl Readers {
             Reader::Clause(clause, observes) => self.monitors.wake(clause, observes),
         }
     }
+
+    /// Notes that an atom, whose location is in `slot`, moves.
+    #[inline(always)]
+    fn arrive(&mut self, atom: AtomId, slot: Slot, to: LocationId, watch: &Watch) {
+        if self.offers.arrive(atom, to.raw(), &mut self.gates, &mut self.pool) {
+            watch.readers_of(slot).iter().for_each(|&reader| self.wake(reader));
+        }
+    }
+
+    /// Notes the moves of a routine.
+    #[inline(always)]
+    fn follow(&mut self, cause: InteractionId, routine: &Routine, first: AtomId, watch: &Watch) {
+        for known in &routine.moves {
+            let atom = known.atom(first);
+            if known.is_summed {
+                self.offers.place(atom, known.to);
+            } else {
+                self.arrive(atom, self.offers.seats[atom].location, known.to, watch);
+            }
+        }
+        self.gates.shift(cause, &routine.shifts, &mut self.pool);
+    }
 }
 
 impl<'s> Scheduler<'s> {
@@ -69,28 +95,65 @@ impl<'s> Scheduler<'s> {
         let pool = Pool::new(&system.priorities);
         let (gates, inputs) = Gates::new(&tables, pool.order());
         let monitors = Monitors::new(&tables);
+        let (watch, offers) =
+            (Watch::new(&tables, &gates, &monitors), Offers::new(&tables, &inputs));
         Scheduler {
             firing: Firing::new(&tables),
-            watch: Watch::new(&tables, &gates, &monitors),
-            readers: Readers { offers: Offers::new(&tables, &inputs), gates, pool, monitors },
+            routines: Routines::new(&tables, &offers, &gates, &watch),
+            watch,
+            readers: Readers { offers, gates, pool, monitors },
             reference,
             tables,
         }
     }
 
-    /// Wakes the readers of all that the last firing changed.
-    #[inline]
-    fn notice_firing(&mut self, state: &[Word]) {
-        let Scheduler { firing, watch, readers, .. } = self;
+    /// Fires an interaction, short of the monitors, and wakes the readers of all that it changes.
+    #[inline(always)]
+    fn interact(
+        &mut self,
+        interaction: InteractionId,
+        state: &mut [Word],
+        chooser: &mut dyn Chooser,
+        alarms: &mut Alarms,
+    ) -> Result<(), Halt> {
+        let Scheduler { tables, routines, watch, readers, .. } = self;
+        let Some((routine, first)) = routines.of(interaction) else {
+            return self.improvise(interaction, state, chooser, alarms);
+        };
+        // The next choice waits for this alone. If an action halts, `jump_to` takes it back.
+        readers.follow(interaction, routine, first, watch);
+        for &transfer in &routine.transfers {
+            tables.code.perform(transfer, Origin::ZERO, state, chooser, alarms)?;
+            watch.after(transfer, Origin::ZERO, state, |reader| readers.wake(reader));
+        }
+        for known in &routine.moves {
+            let Seat { location, origin, .. } = readers.offers.seats[known.atom(first)];
+            tables.code.perform(known.action, origin, state, chooser, alarms)?;
+            watch.after(known.action, origin, state, |reader| readers.wake(reader));
+            state[location.index()] = Word::from(known.to.raw());
+        }
+        Ok(())
+    }
+
+    /// The same for an interaction without a routine.
+    #[inline(never)]
+    fn improvise(
+        &mut self,
+        interaction: InteractionId,
+        state: &mut [Word],
+        chooser: &mut dyn Chooser,
+        alarms: &mut Alarms,
+    ) -> Result<(), Halt> {
+        let Scheduler { tables, firing, watch, readers, .. } = self;
+        firing.fire(tables, interaction, state, chooser, alarms)?;
         for &transfer in &firing.transfers {
             watch.after(transfer, Origin::ZERO, state, |reader| readers.wake(reader));
         }
         for &Move { atom, row, action, to } in &firing.moves {
             watch.after(action, row.origin, state, |reader| readers.wake(reader));
-            if readers.offers.arrive(atom, to.raw(), &mut readers.gates, &mut readers.pool) {
-                watch.readers_of(row.location).iter().for_each(|&reader| readers.wake(reader));
-            }
+            readers.arrive(atom, row.location, to, watch);
         }
+        Ok(())
     }
 }
 
@@ -116,12 +179,15 @@ impl Stepper for Scheduler<'_> {
         let Readers { offers, gates, pool, .. } = &mut self.readers;
         offers.settle(&self.tables, state, alarms, gates, pool);
         gates.settle(&self.tables.code, state, alarms, pool);
-        let has_cycle = pool.blocking.read_rules(&self.tables, state, alarms);
+        let has_cycle =
+            pool.has_priorities() && pool.blocking.read_rules(&self.tables, state, alarms);
         if has_cycle || alarms.fault().is_some() {
             // Of several errors, the one to report is the first in the interpreter's order.
             self.reference.candidates(state, &mut Vec::new(), alarms)?;
         }
-        pool.blocking.settle();
+        if pool.has_priorities() {
+            pool.blocking.settle();
+        }
         Ok(&*pool)
     }
 
@@ -134,8 +200,7 @@ impl Stepper for Scheduler<'_> {
         alarms: &mut Alarms,
     ) -> Result<(), Halt> {
         let ends_scan = self.role(interaction) == Role::FinishCycle;
-        self.firing.fire(&self.tables, interaction, state, chooser, alarms)?;
-        self.notice_firing(state);
+        self.interact(interaction, state, chooser, alarms)?;
         let mut from = 0;
         while let Some(clause) = self.readers.monitors.take_due(from, ends_scan) {
             let action = self.tables.clauses[clause].action;

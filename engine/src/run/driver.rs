@@ -227,6 +227,9 @@ impl<S: Stepper> Driver<'_, S> {
     fn enter_alarms(&mut self) -> Result<(), Ending> {
         let progress = &mut self.counters.progress;
         progress.time = Timebase::Wall.read(&self.state);
+        if self.alarms.raised().is_empty() {
+            return Ok(());
+        }
         self.ledger.enter(self.alarms.raised(), progress.steps, &self.state);
         let Some(fault) = self.alarms.fault() else { return Ok(()) };
         let failure = finding(self.system, fault, progress.steps);

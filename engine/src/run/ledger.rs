@@ -26,7 +26,6 @@ impl<'s> Ledger<'s> {
     }
 
     /// Enters the alarms of a step, but for a fault.
-    #[inline]
     pub fn enter(&mut self, alarms: &[Raised], steps: u64, state: &[Word]) {
         let system = self.system;
         for raised in alarms {

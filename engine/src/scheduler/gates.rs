@@ -9,7 +9,7 @@ use index_vec::{IndexSlice, IndexVec};
 use plcbip_components::{AtomId, PortId, Word};
 use plcbip_connectors::{InteractionId, Participation};
 
-use super::pool::{Pool, Rank};
+use super::pool::{Pool, Rank, Switches};
 use super::sets::OrderedSet;
 use crate::Alarms;
 use crate::code::{Code, GuardId};
@@ -48,6 +48,21 @@ impl Gate {
 struct Wiring {
     guard: GuardId,
     feeds: Option<GateId>,
+}
+
+/// A change in the inputs of a plain gate.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Shift {
+    /// From the id of the interaction that brings it about to the gate's, on the circle of numbers.
+    distance: u32,
+    change: i32,
+}
+
+impl Shift {
+    /// `gain` more inputs are on after `cause` than before.
+    pub fn new(cause: InteractionId, gate: GateId, gain: i32) -> Shift {
+        Shift { distance: gate.raw().wrapping_sub(cause.raw()), change: -gain * Gate::INPUT }
+    }
 }
 
 pub struct Gates {
@@ -100,6 +115,32 @@ impl Gates {
         if let Some(is_open) = self.feed(gate, is_on) {
             self.switch(gate, is_open, pool);
         }
+    }
+
+    /// Whether it is an interaction's own gate, and has no guard.
+    pub fn is_plain(&self, gate: GateId) -> bool {
+        gate.index() < self.interactions && !self.gates[gate].is(Gate::GUARDED)
+    }
+
+    /// Whether a gate switches cannot be predicted, so nothing here branches on that. Neighbours
+    /// reach the pool together.
+    #[inline(always)]
+    pub fn shift(&mut self, cause: InteractionId, shifts: &[Shift], pool: &mut Pool) {
+        let gate_of = |shift: &Shift| cause.raw().wrapping_add(shift.distance) as usize;
+        let Some(first) = shifts.first() else { return };
+        let gates = &mut self.gates.raw[..];
+        let mut switches = Switches::around(gate_of(first));
+        for shift in shifts {
+            let rank = gate_of(shift);
+            if !switches.covers(rank) {
+                pool.switch_all(std::mem::replace(&mut switches, Switches::around(rank)));
+            }
+            let gate = Gate(gates[rank].0 + shift.change);
+            let (was_open, is_open) = (gate.is(Gate::OPEN), gate.lacks_nothing());
+            gates[rank] = Gate(gate.0 & !Gate::OPEN | (i32::from(is_open) * Gate::OPEN));
+            switches.note(rank, was_open, is_open);
+        }
+        pool.switch_all(switches);
     }
 
     /// Goes from the inside out, so a guard is read only once the inputs of its gate are final.

@@ -68,7 +68,7 @@ impl Plugs {
     }
 
     #[inline(always)]
-    pub fn gates(&self, plug: Plug, outlet: u32) -> impl Iterator<Item = GateId> {
+    pub fn gates(&self, plug: Plug, outlet: u32) -> impl Iterator<Item = GateId> + Clone {
         let outlet = SharedOutlet::from_raw_unchecked(plug.first_outlet.raw() + outlet);
         let gate = move |distance| GateId::from_raw_unchecked(plug.first_gate.raw() + distance);
         self.feeds[outlet].iter().map(gate)

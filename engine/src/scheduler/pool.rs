@@ -13,7 +13,37 @@ index_vec::define_index_type! {
     pub struct Rank = u32;
 }
 
+/// The interactions that have become enabled or disabled, among the 64 ranks of one word.
+#[derive(Clone, Copy)]
+pub struct Switches {
+    word: usize,
+    bits: u64,
+    gain: i32,
+}
+
+impl Switches {
+    /// None yet.
+    #[inline]
+    pub fn around(rank: usize) -> Switches {
+        Switches { word: rank / 64, bits: 0, gain: 0 }
+    }
+
+    #[inline]
+    pub fn covers(self, rank: usize) -> bool {
+        rank / 64 == self.word
+    }
+
+    /// At most once for each rank.
+    #[inline]
+    pub fn note(&mut self, rank: usize, was_enabled: bool, is_enabled: bool) {
+        self.bits |= u64::from(was_enabled != is_enabled) << (rank % 64);
+        self.gain += i32::from(is_enabled) - i32::from(was_enabled);
+    }
+}
+
 pub struct Pool {
+    /// Without priorities, ranks are ids and nothing is blocked.
+    has_priorities: bool,
     order: IndexVec<Rank, InteractionId>,
     class_of: IndexVec<Rank, ClassId>,
     first_ranks: IndexVec<ClassId, Rank>,
@@ -34,6 +64,7 @@ impl Pool {
         }
         let words = order.len().div_ceil(64);
         Pool {
+            has_priorities: first_ranks.len() > 1 || !priorities.rules.is_empty(),
             class_of: order.iter().map(|&interaction| priorities.class_of[interaction]).collect(),
             order,
             first_ranks,
@@ -53,14 +84,32 @@ impl Pool {
         let change = if is_enabled { 1 } else { -1 };
         self.enabled[rank.index() / 64] ^= bit(rank.index());
         self.counts.add(rank.index() / 64, change);
-        let class = if self.is_one_class() { ClassId::new(0) } else { self.class_of[rank] };
-        self.blocking.count(class, change);
+        if self.has_priorities {
+            self.blocking.count(self.class_of[rank], change);
+        }
     }
 
-    /// Then ranks are ids, and two large tables need not be read.
+    #[inline(always)]
+    pub fn switch_all(&mut self, Switches { word, bits, gain }: Switches) {
+        self.enabled[word] ^= bits;
+        self.counts.add(word, gain);
+        if self.has_priorities {
+            self.count_by_class(word, bits);
+        }
+    }
+
+    fn count_by_class(&mut self, word: usize, mut switched: u64) {
+        while switched != 0 {
+            let rank = word * 64 + switched.trailing_zeros() as usize;
+            let change = if self.enabled[word] & bit(rank) != 0 { 1 } else { -1 };
+            self.blocking.count(self.class_of[rank], change);
+            switched &= switched - 1;
+        }
+    }
+
     #[inline]
-    fn is_one_class(&self) -> bool {
-        self.first_ranks.len() == 1
+    pub fn has_priorities(&self) -> bool {
+        self.has_priorities
     }
 
     #[inline]
@@ -80,12 +129,12 @@ impl Pool {
 impl Candidates for Pool {
     #[inline]
     fn count(&self) -> usize {
-        self.blocking.candidates.total()
+        if self.has_priorities { self.blocking.candidates.total() } else { self.counts.total() }
     }
 
     #[inline]
     fn at(&self, position: usize) -> InteractionId {
-        if self.is_one_class() {
+        if !self.has_priorities {
             return InteractionId::from_raw_unchecked(self.enabled_at(position).raw());
         }
         let (class, in_class) = self.blocking.candidates.find(position);

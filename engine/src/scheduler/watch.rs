@@ -84,17 +84,26 @@ impl Watch {
     }
 
     /// Calls `wake` with the readers of each slot that `action` has changed.
-    #[inline]
+    #[inline(always)]
     pub fn after(
+        &mut self,
+        action: ActionId,
+        origin: Origin,
+        state: &[Word],
+        wake: impl FnMut(Reader),
+    ) {
+        if action != ActionId::NOTHING && !self.written[action].is_empty() {
+            self.compare(action, origin, state, wake);
+        }
+    }
+
+    fn compare(
         &mut self,
         action: ActionId,
         origin: Origin,
         state: &[Word],
         mut wake: impl FnMut(Reader),
     ) {
-        if action == ActionId::NOTHING {
-            return;
-        }
         for slots in &self.written[action] {
             for watched in &mut self.watched[stretch(&self.watched_before, slots, origin)] {
                 let word = state[watched.slot.index()];
