@@ -31,6 +31,11 @@ impl Origin {
     }
 
     #[inline]
+    pub fn at(slot: Slot) -> Origin {
+        Origin(slot.raw())
+    }
+
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }

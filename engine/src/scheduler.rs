@@ -14,6 +14,7 @@ mod monitors;
 mod offers;
 mod plugs;
 mod pool;
+mod ranked;
 mod routines;
 mod sets;
 mod tally;
@@ -26,7 +27,7 @@ use plcbip_connectors::{InteractionId, Role, System};
 
 use self::gates::Gates;
 use self::monitors::Monitors;
-use self::offers::{Offers, Seat};
+use self::offers::Offers;
 use self::pool::Pool;
 use self::routines::{Routine, Routines};
 use self::watch::{Reader, Watch};
@@ -75,13 +76,13 @@ impl Readers {
 
     /// Notes the moves of a routine.
     #[inline(always)]
-    fn follow(&mut self, cause: InteractionId, routine: &Routine, first: AtomId, watch: &Watch) {
+    fn follow(&mut self, cause: InteractionId, routine: &Routine, watch: &Watch) {
         for known in &routine.moves {
-            let atom = known.atom(first);
+            let atom = known.atom(cause);
             if known.is_summed {
                 self.offers.place(atom, known.to);
             } else {
-                self.arrive(atom, self.offers.seats[atom].location, known.to, watch);
+                self.arrive(atom, known.location(cause), known.to, watch);
             }
         }
         self.gates.shift(cause, &routine.shifts, &mut self.pool);
@@ -117,17 +118,17 @@ impl<'s> Scheduler<'s> {
         alarms: &mut Alarms,
     ) -> Result<(), Halt> {
         let Scheduler { tables, routines, watch, readers, .. } = self;
-        let Some((routine, first)) = routines.of(interaction) else {
+        let Some(routine) = routines.of(interaction) else {
             return self.improvise(interaction, state, chooser, alarms);
         };
         // The next choice waits for this alone. If an action halts, `jump_to` takes it back.
-        readers.follow(interaction, routine, first, watch);
+        readers.follow(interaction, routine, watch);
         for &transfer in &routine.transfers {
             tables.code.perform(transfer, Origin::ZERO, state, chooser, alarms)?;
             watch.after(transfer, Origin::ZERO, state, |reader| readers.wake(reader));
         }
         for known in &routine.moves {
-            let Seat { location, origin, .. } = readers.offers.seats[known.atom(first)];
+            let (location, origin) = (known.location(interaction), known.origin(interaction));
             tables.code.perform(known.action, origin, state, chooser, alarms)?;
             watch.after(known.action, origin, state, |reader| readers.wake(reader));
             state[location.index()] = Word::from(known.to.raw());

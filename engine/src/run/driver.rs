@@ -247,7 +247,7 @@ impl<S: Stepper> Driver<'_, S> {
         let (state, steps) = (&self.state[..], self.counters.progress.steps);
         let moment = Moment { state, time: by.read(state), steps, interaction };
         let flow = self.observer.observe(&moment).map_err(Stop::Failed)?;
-        flow.continue_value().ok_or(Ending::Cancelled.into())
+        if flow.is_break() { Err(Ending::Cancelled.into()) } else { Ok(()) }
     }
 
     /// Returns to the last observation, after an assumption has failed.

@@ -9,7 +9,8 @@ use index_vec::{IndexSlice, IndexVec};
 use plcbip_components::{AtomId, PortId, Word};
 use plcbip_connectors::{InteractionId, Participation};
 
-use super::pool::{Pool, Rank, Switches};
+use super::pool::{Pool, Rank};
+use super::ranked::Switches;
 use super::sets::OrderedSet;
 use crate::Alarms;
 use crate::code::{Code, GuardId};

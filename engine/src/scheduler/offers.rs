@@ -3,7 +3,7 @@
 //! An atom is looked at as a whole, but only where it is: its other locations cost nothing.
 
 use index_vec::{IndexVec, index_vec};
-use plcbip_components::{AtomId, LocationId, PortId, Slot, Word};
+use plcbip_components::{AtomId, LocationId, PortId, Word};
 
 use super::gates::{GateId, Gates};
 use super::plugs::{Outlets, Plug, Plugs};
@@ -11,7 +11,6 @@ use super::pool::Pool;
 use super::sets::Worklist;
 use crate::Alarms;
 use crate::lists::Lists;
-use crate::origin::Origin;
 use crate::tables::{Tables, TransitionRow};
 
 /// In place of a first port, for an atom whose outlets are its locations.
@@ -24,17 +23,9 @@ struct Offering {
     plug: Plug,
 }
 
-/// All that a known move needs of an atom, in one place.
-#[derive(Clone, Copy)]
-pub struct Seat {
-    pub location: Slot,
-    pub origin: Origin,
-    /// The atom's location when it was last looked at.
-    seen_at: u32,
-}
-
 pub struct Offers {
-    pub seats: IndexVec<AtomId, Seat>,
+    /// The location of each atom when it was last looked at.
+    seen_at: IndexVec<AtomId, u32>,
     atoms: IndexVec<AtomId, Offering>,
     plugs: Plugs,
     is_offered: Vec<bool>,
@@ -49,20 +40,19 @@ impl Offers {
     pub fn new(tables: &Tables, inputs: &Lists<AtomId, (PortId, GateId)>) -> Offers {
         let (plugs, of_atoms) = Plugs::new(tables, inputs);
         let (mut atoms, mut is_offered, mut most_ports) = (IndexVec::new(), Vec::new(), 0);
-        let mut seats = IndexVec::new();
-        for (id, (plug, outlets)) in of_atoms.into_iter_enumerated() {
-            let (atom, row) = (&tables.system.atoms[id], tables.atoms[id]);
-            let (seen_at, first_port) = match outlets {
+        let mut seen_at = IndexVec::new();
+        for (atom, (plug, outlets)) in tables.system.atoms.iter().zip(of_atoms) {
+            let (at, first_port) = match outlets {
                 Outlets::Locations => (atom.locations.len() as u32, BY_LOCATION),
                 Outlets::Ports => (0, is_offered.len() as u32),
             };
-            seats.push(Seat { location: row.location, origin: row.origin, seen_at });
+            seen_at.push(at);
             atoms.push(Offering { first_port, plug });
             is_offered.extend(atom.ports.iter().map(|_| false));
             most_ports = atom.ports.len().max(most_ports);
         }
         let (found_in, stale) = (index_vec![0; most_ports], Worklist::new(atoms.len()));
-        Offers { seats, atoms, plugs, is_offered, looks: 0, found_in, stale }
+        Offers { seen_at, atoms, plugs, is_offered, looks: 0, found_in, stale }
     }
 
     #[inline]
@@ -83,19 +73,19 @@ impl Offers {
     /// Notes where an atom is. The caller sees to the gates.
     #[inline]
     pub fn place(&mut self, atom: AtomId, at: LocationId) {
-        self.seats[atom].seen_at = at.raw();
+        self.seen_at[atom] = at.raw();
     }
 
     /// Notes where an atom is. Returns whether that is news.
     #[inline(always)]
     pub fn arrive(&mut self, atom: AtomId, at: u32, gates: &mut Gates, pool: &mut Pool) -> bool {
-        let seen_at = self.seats[atom].seen_at;
+        let seen_at = self.seen_at[atom];
         if seen_at == at {
             return false;
         }
         let Offering { first_port, plug } = self.atoms[atom];
         if first_port == BY_LOCATION {
-            self.seats[atom].seen_at = at;
+            self.seen_at[atom] = at;
             // The new location comes first, so a gate that both feed is not shut in between.
             for gate in self.plugs.gates(plug, at) {
                 gates.offer(gate, true, pool);
@@ -127,7 +117,7 @@ impl Offers {
                 self.arrive(id, at, gates, pool);
                 continue;
             }
-            let seen_at = std::mem::replace(&mut self.seats[id].seen_at, at);
+            let seen_at = std::mem::replace(&mut self.seen_at[id], at);
             self.looks += 1;
             let is_offered = &mut self.is_offered[first_port as usize..];
             let mut offer = |port: PortId, is_on| {

@@ -63,11 +63,12 @@ impl OrderedSet {
     }
 
     /// The least member that is not below `from`.
-    #[inline]
+    #[inline(always)]
     pub fn first_from(&self, from: usize) -> Option<usize> {
-        if self.len == 0 {
-            return None;
-        }
+        if self.len == 0 { None } else { self.search(from) }
+    }
+
+    fn search(&self, from: usize) -> Option<usize> {
         let word = from / 64;
         first_bit(&self.words[..=word], from).or_else(|| {
             let later = first_bit(&self.summary, word + 1)?;

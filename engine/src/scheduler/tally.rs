@@ -4,23 +4,12 @@
 //! the prefix-sum problem", 2021). A node is one cache line, and is searched and updated without a
 //! branch.
 
+use wide::i32x16;
+
 const WIDTH: usize = 16;
 
 /// For each child, the sum of the counts under the children before it.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Node([i32; WIDTH]);
-
-/// For each child, all bits set in the places of the children after it.
-static AFTER: [Node; WIDTH] = {
-    let mut masks = [Node([0; WIDTH]); WIDTH];
-    let mut cell = 0;
-    while cell < WIDTH * WIDTH {
-        masks[cell / WIDTH].0[cell % WIDTH] = -((cell % WIDTH > cell / WIDTH) as i32);
-        cell += 1;
-    }
-    masks
-};
+type Node = i32x16;
 
 pub struct Tally {
     /// From the leaves to the root. A single count needs none.
@@ -44,12 +33,13 @@ impl Tally {
         self.total as usize
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, mut place: usize, change: i32) {
         self.total += change;
         for level in &mut self.levels {
-            let (node, after) = (&mut level[place / WIDTH].0, &AFTER[place % WIDTH].0);
-            *node = std::array::from_fn(|child| node[child] + (after[child] & change));
+            let children = Node::from_array(std::array::from_fn(|child| child as i32));
+            let after = children.simd_gt(Node::splat((place % WIDTH) as i32));
+            level[place / WIDTH] += after & Node::splat(change);
             place /= WIDTH;
         }
     }
@@ -59,21 +49,21 @@ impl Tally {
     pub fn before(&self, mut place: usize) -> usize {
         let mut sum = 0;
         for level in &self.levels {
-            sum += level[place / WIDTH].0[place % WIDTH];
+            sum += level[place / WIDTH].as_array()[place % WIDTH];
             place /= WIDTH;
         }
         sum as usize
     }
 
     /// The place whose count holds the unit with this position, and its position there.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, position: usize) -> (usize, usize) {
         let (mut place, mut rest) = (0, position as i32);
         for level in self.levels.iter().rev() {
-            let sums = &level[place].0;
-            let reached: i32 = sums.iter().map(|&sum| i32::from(sum <= rest)).sum();
-            let child = reached as usize - 1;
-            rest -= sums[child];
+            let sums = &level[place];
+            let beyond = sums.simd_gt(Node::splat(rest)).to_bitmask();
+            let child = (beyond >> 1 | 1 << (WIDTH - 1)).trailing_zeros() as usize;
+            rest -= sums.as_array()[child];
             place = place * WIDTH + child;
         }
         (place, rest as usize)
