@@ -53,6 +53,7 @@ pub struct Move {
     pub atom: AtomId,
     pub row: AtomRow,
     pub action: ActionId,
+    pub from: LocationId,
     pub to: LocationId,
 }
 
@@ -165,7 +166,13 @@ impl Firing {
                 _ => &transitions[chooser.transition(atom, &self.enabled)? as usize],
             }
         };
-        self.moves.push(Move { atom, row, action: taken.action, to: taken.to });
+        self.moves.push(Move {
+            atom,
+            row,
+            action: taken.action,
+            from: row.own_location_in(state),
+            to: taken.to,
+        });
         Ok(())
     }
 }

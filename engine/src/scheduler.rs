@@ -12,6 +12,7 @@ mod footprint;
 mod gates;
 mod monitors;
 mod offers;
+mod paged;
 mod plugs;
 mod pool;
 mod ranked;
@@ -28,6 +29,7 @@ use plcbip_connectors::{InteractionId, Role, System};
 use self::gates::Gates;
 use self::monitors::Monitors;
 use self::offers::Offers;
+use self::paged::Paged;
 use self::pool::Pool;
 use self::routines::{Routine, Routines};
 use self::watch::{Reader, Watch};
@@ -43,6 +45,7 @@ pub struct Scheduler<'s> {
     reference: Interpreter<'s>,
     firing: Firing,
     routines: Routines,
+    roles: Paged<InteractionId, Role>,
     watch: Watch,
     readers: Readers,
 }
@@ -68,8 +71,9 @@ impl Readers {
 
     /// Notes that an atom, whose location is in `slot`, moves.
     #[inline(always)]
-    fn arrive(&mut self, atom: AtomId, slot: Slot, to: LocationId, watch: &Watch) {
-        if self.offers.arrive(atom, to.raw(), &mut self.gates, &mut self.pool) {
+    fn arrive(&mut self, atom: AtomId, slot: Slot, [from, to]: [LocationId; 2], watch: &Watch) {
+        if from != to {
+            self.offers.arrive(atom, [from, to], &mut self.gates, &mut self.pool);
             watch.readers_of(slot).iter().for_each(|&reader| self.wake(reader));
         }
     }
@@ -77,13 +81,8 @@ impl Readers {
     /// Notes the moves of a routine.
     #[inline(always)]
     fn follow(&mut self, cause: InteractionId, routine: &Routine, watch: &Watch) {
-        for known in &routine.moves {
-            let atom = known.atom(cause);
-            if known.is_summed {
-                self.offers.place(atom, known.to);
-            } else {
-                self.arrive(atom, known.location(cause), known.to, watch);
-            }
+        for arrival in &routine.arrivals {
+            self.arrive(arrival.atom(cause), arrival.location(cause), arrival.way, watch);
         }
         self.gates.shift(cause, &routine.shifts, &mut self.pool);
     }
@@ -101,11 +100,17 @@ impl<'s> Scheduler<'s> {
         Scheduler {
             firing: Firing::new(&tables),
             routines: Routines::new(&tables, &offers, &gates, &watch),
+            roles: Paged::new(&tables.roles),
             watch,
             readers: Readers { offers, gates, pool, monitors },
             reference,
             tables,
         }
+    }
+
+    #[cfg(test)]
+    pub fn routine_count(&self) -> usize {
+        self.routines.count()
     }
 
     /// Fires an interaction, short of the monitors, and wakes the readers of all that it changes.
@@ -150,9 +155,9 @@ impl<'s> Scheduler<'s> {
         for &transfer in &firing.transfers {
             watch.after(transfer, Origin::ZERO, state, |reader| readers.wake(reader));
         }
-        for &Move { atom, row, action, to } in &firing.moves {
+        for &Move { atom, row, action, from, to } in &firing.moves {
             watch.after(action, row.origin, state, |reader| readers.wake(reader));
-            readers.arrive(atom, row.location, to, watch);
+            readers.arrive(atom, row.location, [from, to], watch);
         }
         Ok(())
     }
@@ -214,14 +219,14 @@ impl Stepper for Scheduler<'_> {
 
     #[inline]
     fn role(&self, interaction: InteractionId) -> Role {
-        self.tables.roles[interaction]
+        self.roles[interaction]
     }
 
     fn jump_to(&mut self, state: &[Word]) {
         self.watch.reset(state);
         let Readers { offers, gates, pool, monitors } = &mut self.readers;
-        self.tables.atoms.indices().for_each(|atom| offers.wake(atom));
-        gates.wake_all();
+        gates.reset(pool);
+        offers.reset(&self.tables, state, gates, pool);
         self.tables.rule_guards.indices().for_each(|rule| pool.blocking.wake(rule));
         for (clause, row) in self.tables.clauses.iter_enumerated() {
             monitors.wake(clause, row.observes);

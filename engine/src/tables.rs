@@ -126,7 +126,12 @@ impl ConnectorRow {
 impl AtomRow {
     #[inline]
     pub fn location_in(self, state: &[Word]) -> SharedLocation {
-        self.location_at(state[self.location.index()] as u32)
+        self.location_at(self.own_location_in(state).raw())
+    }
+
+    #[inline]
+    pub fn own_location_in(self, state: &[Word]) -> LocationId {
+        LocationId::from_raw_unchecked(state[self.location.index()] as u32)
     }
 
     #[inline]

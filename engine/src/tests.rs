@@ -2,6 +2,7 @@
 
 mod actions;
 mod agreement;
+mod families;
 mod interactions;
 mod replays;
 mod runs;

@@ -68,6 +68,8 @@ impl Shift {
 
 pub struct Gates {
     gates: IndexVec<GateId, Gate>,
+    /// The same with no input on.
+    unfed: IndexVec<GateId, Gate>,
     wiring: IndexVec<GateId, Wiring>,
     interactions: usize,
     stale: OrderedSet,
@@ -90,6 +92,7 @@ impl Gates {
         }
         let gates = Gates {
             stale: OrderedSet::new(builder.gates.len()),
+            unfed: builder.gates.clone(),
             gates: builder.gates,
             wiring: builder.wiring,
             interactions: order.len(),
@@ -106,7 +109,10 @@ impl Gates {
         self.stale.insert(gate.index());
     }
 
-    pub fn wake_all(&mut self) {
+    /// Takes off every input, and shuts every gate until it is looked at again.
+    pub fn reset(&mut self, pool: &mut Pool) {
+        pool.clear();
+        self.gates.raw.copy_from_slice(&self.unfed.raw);
         (0..self.gates.len()).for_each(|gate| self.stale.insert(gate));
     }
 
@@ -134,7 +140,8 @@ impl Gates {
         for shift in shifts {
             let rank = gate_of(shift);
             if !switches.covers(rank) {
-                pool.switch_all(std::mem::replace(&mut switches, Switches::around(rank)));
+                pool.switch_all(switches);
+                switches = Switches::around(rank);
             }
             let gate = Gate(gates[rank].0 + shift.change);
             let (was_open, is_open) = (gate.is(Gate::OPEN), gate.lacks_nothing());

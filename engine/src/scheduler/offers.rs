@@ -18,14 +18,14 @@ const BY_LOCATION: u32 = u32::MAX;
 
 #[derive(Clone, Copy)]
 struct Offering {
+    /// The atom's location when it was last looked at, if its outlets are its ports.
+    seen_at: u32,
     /// Where its ports begin in `is_offered`.
     first_port: u32,
     plug: Plug,
 }
 
 pub struct Offers {
-    /// The location of each atom when it was last looked at.
-    seen_at: IndexVec<AtomId, u32>,
     atoms: IndexVec<AtomId, Offering>,
     plugs: Plugs,
     is_offered: Vec<bool>,
@@ -40,19 +40,17 @@ impl Offers {
     pub fn new(tables: &Tables, inputs: &Lists<AtomId, (PortId, GateId)>) -> Offers {
         let (plugs, of_atoms) = Plugs::new(tables, inputs);
         let (mut atoms, mut is_offered, mut most_ports) = (IndexVec::new(), Vec::new(), 0);
-        let mut seen_at = IndexVec::new();
         for (atom, (plug, outlets)) in tables.system.atoms.iter().zip(of_atoms) {
-            let (at, first_port) = match outlets {
-                Outlets::Locations => (atom.locations.len() as u32, BY_LOCATION),
-                Outlets::Ports => (0, is_offered.len() as u32),
+            let first_port = match outlets {
+                Outlets::Locations => BY_LOCATION,
+                Outlets::Ports => is_offered.len() as u32,
             };
-            seen_at.push(at);
-            atoms.push(Offering { first_port, plug });
+            atoms.push(Offering { seen_at: 0, first_port, plug });
             is_offered.extend(atom.ports.iter().map(|_| false));
             most_ports = atom.ports.len().max(most_ports);
         }
         let (found_in, stale) = (index_vec![0; most_ports], Worklist::new(atoms.len()));
-        Offers { seen_at, atoms, plugs, is_offered, looks: 0, found_in, stale }
+        Offers { atoms, plugs, is_offered, looks: 0, found_in, stale }
     }
 
     #[inline]
@@ -66,37 +64,45 @@ impl Offers {
         atom: AtomId,
         at: LocationId,
     ) -> Option<impl Iterator<Item = GateId> + Clone> {
-        let Offering { first_port, plug } = self.atoms[atom];
+        let Offering { first_port, plug, .. } = self.atoms[atom];
         (first_port == BY_LOCATION).then(|| self.plugs.gates(plug, at.raw()))
     }
 
-    /// Notes where an atom is. The caller sees to the gates.
-    #[inline]
-    pub fn place(&mut self, atom: AtomId, at: LocationId) {
-        self.seen_at[atom] = at.raw();
+    /// Starts again from `state`, with gates that have no input on.
+    pub fn reset(&mut self, tables: &Tables, state: &[Word], gates: &mut Gates, pool: &mut Pool) {
+        self.is_offered.fill(false);
+        for (id, atom) in tables.atoms.iter_enumerated() {
+            let Offering { first_port, plug, .. } = self.atoms[id];
+            if first_port == BY_LOCATION {
+                self.plugs
+                    .gates(plug, atom.own_location_in(state).raw())
+                    .for_each(|to| gates.offer(to, true, pool));
+            } else {
+                self.wake(id);
+            }
+        }
     }
 
-    /// Notes where an atom is. Returns whether that is news.
+    /// Notes that an atom has gone from one location to another.
     #[inline(always)]
-    pub fn arrive(&mut self, atom: AtomId, at: u32, gates: &mut Gates, pool: &mut Pool) -> bool {
-        let seen_at = self.seen_at[atom];
-        if seen_at == at {
-            return false;
+    pub fn arrive(
+        &mut self,
+        atom: AtomId,
+        [from, to]: [LocationId; 2],
+        gates: &mut Gates,
+        pool: &mut Pool,
+    ) {
+        let Offering { first_port, plug, .. } = self.atoms[atom];
+        if first_port != BY_LOCATION {
+            return self.wake(atom);
         }
-        let Offering { first_port, plug } = self.atoms[atom];
-        if first_port == BY_LOCATION {
-            self.seen_at[atom] = at;
-            // The new location comes first, so a gate that both feed is not shut in between.
-            for gate in self.plugs.gates(plug, at) {
-                gates.offer(gate, true, pool);
-            }
-            for gate in self.plugs.gates(plug, seen_at) {
-                gates.offer(gate, false, pool);
-            }
-        } else {
-            self.wake(atom);
+        // The new location comes first, so a gate that both feed is not shut in between.
+        for gate in self.plugs.gates(plug, to.raw()) {
+            gates.offer(gate, true, pool);
         }
-        true
+        for gate in self.plugs.gates(plug, from.raw()) {
+            gates.offer(gate, false, pool);
+        }
     }
 
     /// Looks at the stale atoms, and feeds the gates of each port that changes.
@@ -112,12 +118,11 @@ impl Offers {
         while let Some(id) = self.stale.pop() {
             let atom = tables.atoms[id];
             let at = state[atom.location.index()] as u32;
-            let Offering { first_port, plug } = self.atoms[id];
+            let Offering { seen_at, first_port, plug } = self.atoms[id];
             if first_port == BY_LOCATION {
-                self.arrive(id, at, gates, pool);
                 continue;
             }
-            let seen_at = std::mem::replace(&mut self.seen_at[id], at);
+            self.atoms[id].seen_at = at;
             self.looks += 1;
             let is_offered = &mut self.is_offered[first_port as usize..];
             let mut offer = |port: PortId, is_on| {

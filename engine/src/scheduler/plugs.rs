@@ -24,7 +24,7 @@ index_vec::define_index_type! {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outlets {
     Ports,
-    /// For an atom without guards, whose location says all. One more outlet follows, with no gates.
+    /// For an atom without guards, whose location says all.
     Locations,
 }
 
@@ -88,6 +88,5 @@ fn by_location(tables: &Tables, atom: AtomId, by_port: &[Vec<u32>]) -> Option<Ve
         }
         lists.push(gates);
     }
-    lists.push(Vec::new());
     Some(lists)
 }

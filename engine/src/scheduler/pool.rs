@@ -64,6 +64,13 @@ impl Pool {
         }
     }
 
+    /// Disables every interaction.
+    pub fn clear(&mut self) {
+        for word in 0..self.enabled.words() {
+            self.switch_all(self.enabled.emptying(word));
+        }
+    }
+
     fn count_by_class(&mut self, ranks: Switches) {
         for rank in ranks.numbers() {
             let change = if self.enabled.contains(rank) { 1 } else { -1 };

@@ -74,6 +74,16 @@ impl RankedSet {
         self.words[number / 64] & bit(number) != 0
     }
 
+    pub fn words(&self) -> usize {
+        self.words.len()
+    }
+
+    /// What takes all members out of a word.
+    pub fn emptying(&self, word: usize) -> Switches {
+        let bits = self.words[word];
+        Switches { word, bits, gain: -(bits.count_ones() as i32) }
+    }
+
     #[inline(always)]
     pub fn switch(&mut self, Switches { word, bits, gain }: Switches) {
         self.words[word] ^= bits;

@@ -14,11 +14,12 @@ use rustc_hash::FxHashMap;
 
 use super::gates::{GateId, Gates, Shift};
 use super::offers::Offers;
+use super::paged::Paged;
 use super::watch::Watch;
 use crate::code::ActionId;
 use crate::lists::Lists;
 use crate::origin::Origin;
-use crate::tables::{AtomRow, ConnectorId, MemberRow, PartRow, Tables, TransitionRow};
+use crate::tables::{AtomRow, ConnectorId, PartRow, Tables, TransitionRow};
 
 index_vec::define_index_type! {
     struct RoutineId = u32;
@@ -58,17 +59,21 @@ impl Line {
 pub struct Routine {
     pub transfers: Vec<ActionId>,
     pub moves: Vec<KnownMove>,
+    pub arrivals: Vec<Arrival>,
     /// In the order of their gates.
     pub shifts: Vec<Shift>,
 }
 
 impl Routine {
     fn lines(&self) -> impl Iterator<Item = Line> {
-        self.moves.iter().flat_map(|known| [known.atom, known.location])
+        let of_arrivals = self.arrivals.iter().flat_map(|one| [one.atom, one.location]);
+        self.moves.iter().map(|known| known.location).chain(of_arrivals)
     }
 
     fn lines_mut(&mut self) -> impl Iterator<Item = &mut Line> {
-        self.moves.iter_mut().flat_map(|known| [&mut known.atom, &mut known.location])
+        let of_arrivals =
+            self.arrivals.iter_mut().flat_map(|one| [&mut one.atom, &mut one.location]);
+        self.moves.iter_mut().map(|known| &mut known.location).chain(of_arrivals)
     }
 
     /// All of it but where its atoms are.
@@ -79,24 +84,37 @@ impl Routine {
     }
 }
 
+/// A move of which more follows than the shifts say.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct KnownMove {
+pub struct Arrival {
     atom: Line,
     location: Line,
-    pub action: ActionId,
-    pub to: LocationId,
-    /// Whether its code counts from the slot of its location, and not from zero.
-    is_relative: bool,
-    /// Whether the shifts are all that follows from the change of location.
-    pub is_summed: bool,
+    /// From where to where.
+    pub way: [LocationId; 2],
 }
 
-impl KnownMove {
+impl Arrival {
     #[inline]
     pub fn atom(&self, interaction: InteractionId) -> AtomId {
         AtomId::from_raw_unchecked(self.atom.at(interaction))
     }
 
+    #[inline]
+    pub fn location(&self, interaction: InteractionId) -> Slot {
+        Slot::from_raw_unchecked(self.location.at(interaction))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct KnownMove {
+    location: Line,
+    pub action: ActionId,
+    pub to: LocationId,
+    /// Whether its code counts from the slot of its location, and not from zero.
+    is_relative: bool,
+}
+
+impl KnownMove {
     #[inline]
     pub fn location(&self, interaction: InteractionId) -> Slot {
         Slot::from_raw_unchecked(self.location.at(interaction))
@@ -116,41 +134,52 @@ struct Family {
     only_member: Option<InteractionId>,
 }
 
+impl Family {
+    /// `None` if its lines cannot be made to agree with `own`, the routine of `member` alone.
+    fn joined_by(
+        self,
+        member: InteractionId,
+        own: &Routine,
+        routines: &mut IndexVec<RoutineId, Routine>,
+    ) -> Option<Family> {
+        let shared = &mut routines[self.routine];
+        if let Some(pivot) = self.only_member {
+            for (line, own) in shared.lines_mut().zip(own.lines()) {
+                line.turn(pivot, member, own.at(member));
+            }
+        }
+        let fits =
+            shared.lines().zip(own.lines()).all(|(line, own)| line.at(member) == own.at(member));
+        fits.then_some(Family { only_member: None, ..self })
+    }
+}
+
 pub struct Routines {
-    ids: IndexVec<InteractionId, RoutineId>,
+    ids: Paged<InteractionId, RoutineId>,
     routines: IndexVec<RoutineId, Routine>,
 }
 
 impl Routines {
     pub fn new(tables: &Tables, offers: &Offers, gates: &Gates, watch: &Watch) -> Routines {
         let builder = Builder { tables, offers, gates, watch, lone: lone_transitions(tables) };
-        let mut all = Routines { ids: IndexVec::new(), routines: IndexVec::new() };
+        let mut routines = IndexVec::new();
         let mut families = FxHashMap::<Routine, Option<Family>>::default();
-        for interaction in tables.roles.indices() {
-            let id = builder.routine(interaction).map_or(RoutineId::NONE, |own| {
-                let latest = families.entry(own.pattern()).or_default();
-                latest.insert(all.add(interaction, own, *latest)).routine
-            });
-            all.ids.push(id);
-        }
-        all
+        let mut id_of = |interaction| {
+            let own = builder.routine(interaction)?;
+            let latest = families.entry(own.pattern()).or_default();
+            let joined =
+                latest.and_then(|family| family.joined_by(interaction, &own, &mut routines));
+            let founded = || Family { routine: routines.push(own), only_member: Some(interaction) };
+            Some(latest.insert(joined.unwrap_or_else(founded)).routine)
+        };
+        let ids: IndexVec<_, _> =
+            tables.roles.indices().map(|id| id_of(id).unwrap_or(RoutineId::NONE)).collect();
+        Routines { ids: Paged::new(&ids), routines }
     }
 
-    /// Makes `member` one of `latest` if the lines allow it, and else begins a family with `own`.
-    fn add(&mut self, member: InteractionId, own: Routine, latest: Option<Family>) -> Family {
-        if let Some(Family { routine, only_member }) = latest {
-            let shared = &mut self.routines[routine];
-            if let Some(pivot) = only_member {
-                for (line, wanted) in shared.lines_mut().zip(own.lines()) {
-                    line.turn(pivot, member, wanted.at(member));
-                }
-            }
-            if shared.lines().zip(own.lines()).all(|(line, own)| line.at(member) == own.at(member))
-            {
-                return Family { routine, only_member: None };
-            }
-        }
-        Family { routine: self.routines.push(own), only_member: Some(member) }
+    #[cfg(test)]
+    pub fn count(&self) -> usize {
+        self.routines.len()
     }
 
     #[inline]
@@ -193,31 +222,33 @@ impl Builder<'_> {
     fn routine(&self, interaction: InteractionId) -> Option<Routine> {
         let connector = self.tables.connectors[ConnectorId::of(interaction)];
         let mut transfers = vec![self.tables.shapes[connector.shape].action];
-        let (mut moves, mut inputs) = (Vec::new(), Vec::new());
-        for &MemberRow { participation, part, action, .. } in &self.tables.members[connector.shape]
-        {
-            let (Participation::Required, PartRow::Port(distance, port)) = (participation, part)
+        let (mut moves, mut arrivals, mut inputs) = (Vec::new(), Vec::new(), Vec::new());
+        for member in &self.tables.members[connector.shape] {
+            let (Participation::Required, PartRow::Port(distance, port)) =
+                (member.participation, member.part)
             else {
                 return None;
             };
             let atom = connector.atom(distance);
-            let Lone { from, row } = self.lone[atom][port.index()]?;
-            let changes = self.inputs_changed(atom, from, row.to);
-            let is_summed = changes.is_some();
-            inputs.extend(changes.into_iter().flatten());
-            transfers.push(action);
+            let Lone { from, row: TransitionRow { action, to, .. } } =
+                self.lone[atom][port.index()]?;
             let AtomRow { location, origin, .. } = self.tables.atoms[atom];
-            moves.push(KnownMove {
-                atom: Line::level(atom.raw()),
-                location: Line::level(location.raw()),
-                is_relative: origin != Origin::ZERO,
-                action: row.action,
-                to: row.to,
-                is_summed,
-            });
+            let location = Line::level(location.raw());
+            transfers.push(member.action);
+            moves.push(KnownMove { location, action, to, is_relative: origin != Origin::ZERO });
+            if from != to {
+                match self.inputs_changed(atom, from, to) {
+                    Some(changes) => inputs.extend(changes),
+                    None => arrivals.push(Arrival {
+                        atom: Line::level(atom.raw()),
+                        location,
+                        way: [from, to],
+                    }),
+                }
+            }
         }
         transfers.retain(|&action| action != ActionId::NOTHING);
-        Some(Routine { transfers, moves, shifts: sum_by_gate(inputs, interaction) })
+        Some(Routine { transfers, moves, arrivals, shifts: sum_by_gate(inputs, interaction) })
     }
 
     /// Each gate that gains an input by a move or loses one, if nothing else follows from it.
