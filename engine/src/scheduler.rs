@@ -126,8 +126,6 @@ impl<'s> Scheduler<'s> {
         let Some(routine) = routines.of(interaction) else {
             return self.improvise(interaction, state, chooser, alarms);
         };
-        // The next choice waits for this alone. If an action halts, `jump_to` takes it back.
-        readers.follow(interaction, routine, watch);
         for &transfer in &routine.transfers {
             tables.code.perform(transfer, Origin::ZERO, state, chooser, alarms)?;
             watch.after(transfer, Origin::ZERO, state, |reader| readers.wake(reader));
@@ -138,6 +136,7 @@ impl<'s> Scheduler<'s> {
             watch.after(known.action, origin, state, |reader| readers.wake(reader));
             state[location.index()] = Word::from(known.to.raw());
         }
+        readers.follow(interaction, routine, watch);
         Ok(())
     }
 
