@@ -8,6 +8,7 @@
 use index_vec::{IndexSlice, IndexVec};
 use plcbip_components::{AtomId, PortId, Word};
 use plcbip_connectors::{InteractionId, Participation};
+use wide::i32x4;
 
 use super::pool::{Pool, Rank};
 use super::ranked::Switches;
@@ -51,18 +52,44 @@ struct Wiring {
     feeds: Option<GateId>,
 }
 
-/// A change in the inputs of a plain gate.
+/// The number of neighbouring gates that change as one vector.
+const LANES: usize = 4;
+
+/// A change in the inputs of some plain gates that lie side by side.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Shift {
-    /// From the id of the interaction that brings it about to the gate's, on the circle of numbers.
+    /// From the id of the interaction that brings it about to the first gate's, on the circle of numbers.
     distance: u32,
-    change: i32,
+    changes: [i32; LANES],
 }
 
 impl Shift {
-    /// `gain` more inputs are on after `cause` than before.
-    pub fn new(cause: InteractionId, gate: GateId, gain: i32) -> Shift {
-        Shift { distance: gate.raw().wrapping_sub(cause.raw()), change: -gain * Gate::INPUT }
+    /// `gains` has how many more inputs of a gate are on after `cause`, in the order of the gates.
+    pub fn all(cause: InteractionId, gains: impl Iterator<Item = (GateId, i32)>) -> Vec<Shift> {
+        let mut shifts = Vec::<Shift>::new();
+        for (gate, gain) in gains {
+            let distance = gate.raw().wrapping_sub(cause.raw());
+            let lane = |shift: &Shift| distance.wrapping_sub(shift.distance) as usize;
+            if shifts.last().is_none_or(|last| lane(last) >= LANES) {
+                shifts.push(Shift { distance, changes: [0; LANES] });
+            }
+            if let Some(last) = shifts.last_mut() {
+                last.changes[lane(last)] -= gain * Gate::INPUT;
+            }
+        }
+        shifts
+    }
+
+    /// Returns a bit for each gate that lacked nothing before, and one for each that does now.
+    #[inline(always)]
+    fn apply(&self, gates: &mut [Gate]) -> (u32, u32) {
+        let gates = &mut gates[..LANES];
+        let old = i32x4::from_array(std::array::from_fn(|lane| gates[lane].0));
+        let new = old + i32x4::from_array(self.changes);
+        let [was_open, is_open] = [old, new].map(|gates| gates.simd_lt(i32x4::splat(Gate::INPUT)));
+        let new = new ^ ((was_open ^ is_open) & i32x4::splat(Gate::OPEN));
+        gates.copy_from_slice(&new.to_array().map(Gate));
+        (was_open.to_bitmask(), is_open.to_bitmask())
     }
 }
 
@@ -90,6 +117,8 @@ impl Gates {
         for (rank, connector) in connectors().enumerate() {
             builder.add_members(connector, GateId::new(rank));
         }
+        // So that a vector can begin at any gate. These never open.
+        (1..LANES).for_each(|_| _ = builder.add_gate(GuardId::TRUE, 1, None));
         let gates = Gates {
             stale: OrderedSet::new(builder.gates.len()),
             unfed: builder.gates.clone(),
@@ -133,20 +162,20 @@ impl Gates {
     /// reach the pool together.
     #[inline(always)]
     pub fn shift(&mut self, cause: InteractionId, shifts: &[Shift], pool: &mut Pool) {
-        let gate_of = |shift: &Shift| cause.raw().wrapping_add(shift.distance) as usize;
+        let first_of = |shift: &Shift| cause.raw().wrapping_add(shift.distance) as usize;
         let Some(first) = shifts.first() else { return };
         let gates = &mut self.gates.raw[..];
-        let mut switches = Switches::around(gate_of(first));
+        let mut switches = Switches::around(first_of(first));
         for shift in shifts {
-            let rank = gate_of(shift);
+            let rank = first_of(shift);
             if !switches.covers(rank) {
                 pool.switch_all(switches);
                 switches = Switches::around(rank);
             }
-            let gate = Gate(gates[rank].0 + shift.change);
-            let (was_open, is_open) = (gate.is(Gate::OPEN), gate.lacks_nothing());
-            gates[rank] = Gate(gate.0 & !Gate::OPEN | (i32::from(is_open) * Gate::OPEN));
-            switches.note(rank, was_open, is_open);
+            let (were_open, are_open) = shift.apply(&mut gates[rank..]);
+            if let Some(overflow) = switches.note_four(rank, were_open, are_open) {
+                pool.switch_rarely(overflow);
+            }
         }
         pool.switch_all(switches);
     }

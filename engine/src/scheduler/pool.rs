@@ -48,9 +48,7 @@ impl Pool {
     /// `is_enabled` is the opposite of what the interaction was.
     #[inline]
     pub fn switch(&mut self, rank: Rank, is_enabled: bool) {
-        let mut switches = Switches::around(rank.index());
-        switches.note(rank.index(), !is_enabled, is_enabled);
-        self.enabled.switch(switches);
+        self.enabled.switch(Switches::one(rank.index(), is_enabled));
         if self.has_priorities {
             self.blocking.count(self.class_of[rank], if is_enabled { 1 } else { -1 });
         }
@@ -62,6 +60,12 @@ impl Pool {
         if self.has_priorities {
             self.count_by_class(ranks);
         }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub fn switch_rarely(&mut self, ranks: Switches) {
+        self.switch_all(ranks);
     }
 
     /// Disables every interaction.

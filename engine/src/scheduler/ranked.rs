@@ -30,11 +30,28 @@ impl Switches {
         number / 64 == self.word
     }
 
-    /// At most once for each number.
+    /// `is_member` is the opposite of what the number was.
     #[inline]
-    pub fn note(&mut self, number: usize, was_member: bool, is_member: bool) {
-        self.bits |= u64::from(was_member != is_member) << (number % 64);
-        self.gain += i32::from(is_member) - i32::from(was_member);
+    pub fn one(number: usize, is_member: bool) -> Switches {
+        Switches { word: number / 64, bits: bit(number), gain: if is_member { 1 } else { -1 } }
+    }
+
+    /// Notes which of four numbers from `first` were members and are members, at most once for each.
+    /// Returns the switches that fall into the next word, if there are any.
+    #[inline(always)]
+    pub fn note_four(&mut self, first: usize, were: u32, are: u32) -> Option<Switches> {
+        const COUNTS: [i8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
+        let gain =
+            |were: u32, are: u32| i32::from(COUNTS[are as usize % 16] - COUNTS[were as usize % 16]);
+        self.bits |= u64::from(were ^ are) << (first % 64);
+        self.gain += gain(were, are);
+        let room = 64 - first % 64;
+        if room >= 4 || (were ^ are) >> room == 0 {
+            return None;
+        }
+        let (were, are) = (were >> room, are >> room);
+        self.gain -= gain(were, are);
+        Some(Switches { word: self.word + 1, bits: u64::from(were ^ are), gain: gain(were, are) })
     }
 
     #[inline]
@@ -165,11 +182,7 @@ mod tests {
         let stays = |number: &usize| number % 7000 < 4200 || (*number > 30_000 && number % 91 == 0);
         for size in [1, 64, 65, 2048, 2049, 40_000] {
             let mut set = RankedSet::new(size);
-            let mut switch = |number, is_member: bool| {
-                let mut switches = Switches::around(number);
-                switches.note(number, !is_member, is_member);
-                set.switch(switches);
-            };
+            let mut switch = |number, is_member| set.switch(Switches::one(number, is_member));
             (0..size).for_each(|number| switch(number, true));
             (0..size).filter(|number| !stays(number)).for_each(|number| switch(number, false));
             for (position, member) in (0..size).filter(stays).enumerate() {

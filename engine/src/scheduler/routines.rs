@@ -270,7 +270,7 @@ fn sum_by_gate(mut inputs: Vec<(GateId, i32)>, interaction: InteractionId) -> Ve
     inputs.sort_unstable();
     let sums = inputs.chunk_by(|one, other| one.0 == other.0).filter_map(|changes| {
         let gain: i32 = changes.iter().map(|(_, gain)| gain).sum();
-        (gain != 0).then(|| Shift::new(interaction, changes[0].0, gain))
+        (gain != 0).then_some((changes[0].0, gain))
     });
-    sums.collect()
+    Shift::all(interaction, sums)
 }
