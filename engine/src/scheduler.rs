@@ -4,7 +4,7 @@
 //! A change flows one way, and stops as soon as it changes nothing: from the slots that a step
 //! wrote ([`watch`]) to the ports that atoms offer ([`offers`]), to the connectors that are enabled
 //! ([`gates`]), to the classes that are blocked ([`blocking`]) and the [`pool`] of candidates.
-//! Where the first part of that way is always the same, it is gone once, before the run
+//! Where the first part of that way is always the same, it is worked out before the run
 //! ([`routines`]). Every buffer has its full size from the start.
 
 mod blocking;

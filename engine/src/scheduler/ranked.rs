@@ -179,7 +179,9 @@ mod tests {
 
     #[test]
     fn members_and_positions_match_in_full_sparse_and_empty_blocks() {
-        let stays = |number: &usize| number % 7000 < 4200 || (*number > 30_000 && number % 91 == 0);
+        let stays = |number: &usize| {
+            number % 7000 < 4200 || (*number > 30_000 && number.is_multiple_of(91))
+        };
         for size in [1, 64, 65, 2048, 2049, 40_000] {
             let mut set = RankedSet::new(size);
             let mut switch = |number, is_member| set.switch(Switches::one(number, is_member));
