@@ -189,7 +189,7 @@ impl Flow<'_, '_> {
         });
         run.extend(
             (!sides.iter().all(Vec::is_empty))
-                .then(|| Statement { kind: Kind::If(test, sides), span }),
+                .then_some(Statement { kind: Kind::If(test, sides), span }),
         );
         end
     }
