@@ -1,17 +1,20 @@
 //! Certificates that Coq checks.
 
 mod readme;
+mod specs;
 mod units;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use plcbip_connectors::{PropertyId, System};
+use plcbip_components::Name;
 use plcbip_verification::certificate::{Certificate, Method, Subject, Theorem, can_state};
 
 use crate::output::Claims;
-use crate::{CheckOptions, Error, PropertyReport, ProveOptions, Report, Scenario, Verdict, stack};
+use crate::{
+    CheckOptions, Error, PropertyReport, ProveOptions, Report, Scenario, Verdict, load, stack,
+};
 
 /// A certificate that is being put together, and what is to be said of it.
 struct Draft<'a> {
@@ -21,9 +24,12 @@ struct Draft<'a> {
     started: Instant,
     /// How each model was proved, with its folder.
     methods: Vec<(String, Method)>,
+    /// The properties that need no theorem, as long as another has one.
+    unstated: Vec<Name>,
 }
 
-/// Writes a Coq development into `folder`, in which `make` checks the properties of a scenario.
+/// Writes a Coq development into `folder`, in which `make` checks the properties of a scenario or
+/// of a file of specs.
 ///
 /// A property that holds but has no theorem there is [`Verdict::Unknown`], with the reason. Nothing is
 /// written if a property is violated, or if none can be certified.
@@ -33,6 +39,9 @@ pub fn certify(
     options: &ProveOptions,
 ) -> Result<Report, Error> {
     let (path, folder, started) = (path.as_ref(), folder.as_ref(), Instant::now());
+    if load::specs::is_file_of_specs(path) {
+        return stack::deep(|| specs::certify(path, folder, options));
+    }
     let scenario = Scenario::load_with(path, &options.loading)?;
     let report =
         Report { command: "certify".to_owned(), states: None, ..scenario.check(&options.search)? };
@@ -41,13 +50,7 @@ pub fn certify(
     }
     stack::deep(|| {
         let model = scenario.model();
-        let mut draft = Draft {
-            certificate: Certificate::default(),
-            report,
-            options: &options.search,
-            started,
-            methods: Vec::new(),
-        };
+        let mut draft = Draft::new(report, &options.search, started);
         let subject = Subject {
             system: &model.system,
             sources: &model.sources,
@@ -58,13 +61,25 @@ pub fn certify(
     })
 }
 
-impl Draft<'_> {
-    /// The property of that name, if it is proved and still lacks a theorem.
-    fn open(&mut self, system: &System, property: PropertyId) -> Option<&mut PropertyReport> {
-        let name = &system.properties[property].name;
-        self.report.properties.iter_mut().find(|each| {
-            name.is(&each.name) && each.verdict == Verdict::Holds && each.theorem.is_none()
-        })
+impl<'a> Draft<'a> {
+    fn new(report: Report, options: &'a CheckOptions, started: Instant) -> Self {
+        let (certificate, methods, unstated) = Default::default();
+        Draft { certificate, report, options, started, methods, unstated }
+    }
+
+    /// The property of that name, if it is proved.
+    fn open(&mut self, name: &Name) -> Option<&mut PropertyReport> {
+        let mut properties = self.report.properties.iter_mut();
+        properties.find(|each| name.is(&each.name) && each.verdict == Verdict::Holds)
+    }
+
+    /// A property with several obligations keeps its first theorem, unless one of them fails.
+    fn settle(&mut self, name: &Name, theorem: Result<&str, &str>) {
+        match (self.open(name), theorem) {
+            (Some(report), Ok(theorem)) => _ = report.theorem.get_or_insert(theorem.to_owned()),
+            (Some(report), Err(reason)) => withdraw(report, reason),
+            (None, _) => {}
+        }
     }
 
     /// Certifies the open properties of a system. `folder` is for its files.
@@ -72,7 +87,8 @@ impl Draft<'_> {
         let system = subject.system;
         let mut properties = crate::run::account::in_order(system);
         properties.retain(|id| {
-            can_state(&system.properties[*id].claim) && self.open(system, *id).is_some()
+            can_state(&system.properties[*id].claim)
+                && self.open(&system.properties[*id].name).is_some()
         });
         if properties.is_empty() {
             return;
@@ -82,22 +98,27 @@ impl Draft<'_> {
             Ok((theorems, method)) => {
                 self.methods.push((folder.to_owned(), method));
                 for Theorem { name, property } in theorems {
-                    if let Some(report) = property.and_then(|id| self.open(system, id)) {
-                        report.theorem = Some(name);
+                    if let Some(id) = property {
+                        self.settle(&system.properties[id].name, Ok(&name));
                     }
                 }
             }
-            Err(reason) => properties.into_iter().for_each(|id| {
-                self.open(system, id).into_iter().for_each(|each| withdraw(each, &reason))
-            }),
+            Err(reason) => {
+                for id in properties {
+                    self.settle(&system.properties[id].name, Err(&reason));
+                }
+            }
         }
     }
 
     /// `inputs` are the files that the models were made from.
     fn write(self, folder: &Path, title: &str, inputs: &[PathBuf]) -> Result<Report, Error> {
-        let Draft { certificate, mut report, methods, .. } = self;
-        let lacks_theorem =
-            |each: &&mut PropertyReport| each.verdict == Verdict::Holds && each.theorem.is_none();
+        let Draft { certificate, mut report, methods, unstated, .. } = self;
+        let is_empty = report.properties.iter().all(|each| each.theorem.is_none());
+        let is_excused = |name: &str| !is_empty && unstated.iter().any(|each| each.is(name));
+        let lacks_theorem = |each: &&mut PropertyReport| {
+            each.verdict == Verdict::Holds && each.theorem.is_none() && !is_excused(&each.name)
+        };
         report
             .properties
             .iter_mut()
@@ -105,11 +126,14 @@ impl Draft<'_> {
             .for_each(|each| withdraw(each, "a certificate cannot state a property of this kind"));
         report.verdict =
             report.properties.iter().map(|each| each.verdict).max().unwrap_or(Verdict::Unknown);
-        if report.properties.iter().all(|each| each.theorem.is_none()) {
+        if is_empty {
             return Ok(report);
         }
         let mut files = certificate.into_files();
-        files.push(("README.md".to_owned(), readme::text(title, &report, &methods, inputs)?));
+        files.push((
+            "README.md".to_owned(),
+            readme::text(title, &report, &methods, inputs, !unstated.is_empty())?,
+        ));
         let (mut claims, mut outputs) = (Claims::reading(inputs), Vec::new());
         for (name, text) in files {
             let path = folder.join(name);

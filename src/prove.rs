@@ -66,7 +66,7 @@ pub fn prove(
     })
 }
 
-fn load_specs(path: &Path, options: &LoadOptions) -> Result<SpecFile, Error> {
+pub(crate) fn load_specs(path: &Path, options: &LoadOptions) -> Result<SpecFile, Error> {
     load::specs::load(path, &options.0)
         .map_err(|failure| Error::diagnosed(&failure.sources, &failure.diagnostics).or_about(path))
 }

@@ -6,6 +6,7 @@ pub mod connector;
 pub mod ports;
 pub mod priority;
 pub mod property;
+pub mod streams;
 pub mod system;
 
 pub use connector::{

@@ -8,6 +8,7 @@ mod code;
 mod composition;
 mod consistency;
 mod harness;
+mod records;
 mod survey;
 mod wiring;
 
@@ -19,6 +20,7 @@ pub(crate) use self::code::counterpart;
 pub use self::composition::{Composition, Lemmas};
 pub use self::consistency::{Consistency, Search};
 use self::harness::Harness;
+pub use self::records::Recorder;
 pub use self::survey::{instance, survey};
 use crate::record::{Clause, Cycle, Instance, Library};
 pub use crate::script::Trust;

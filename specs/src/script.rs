@@ -23,7 +23,7 @@ use plcbip_software::{Binding, Checked, Checker, Lowering, Namespace, typed};
 pub use self::clause::Fact;
 pub use self::contract::{Contract, Trust};
 pub use self::frame::{Frame, Scope, Side, Terminal};
-pub use self::freedom::{Draws, is_valid};
+pub use self::freedom::{Draws, TIMES, is_valid};
 use crate::history::Past;
 use crate::record::{Cycle, Library};
 use crate::temporal::{Formulas, Latches};

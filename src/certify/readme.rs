@@ -6,9 +6,10 @@ use plcbip_verification::certificate::Method;
 use plcbip_verification::certificate::text::fill;
 use sha2::{Digest, Sha256};
 
-use crate::{Error, PropertyReport, Report};
+use crate::{Error, PropertyReport, Report, Verdict};
 
 const TEMPLATE: &str = include_str!("certificate.md");
+const SPECS: &str = include_str!("specs.md");
 
 /// Markdown that shows `text` as it is.
 fn plain(text: &str) -> String {
@@ -24,6 +25,9 @@ fn row(property: &PropertyReport) -> String {
     let status = match &property.theorem {
         Some(theorem) if property.vacuous => format!("`{theorem}`. Its trigger never comes"),
         Some(theorem) => format!("`{theorem}`"),
+        None if property.verdict == Verdict::Holds => {
+            "**none**: `prove` has checked it, and it is not certified".to_owned()
+        }
         None => format!("**none**: {}", plain(property.reason.as_deref().unwrap_or_default())),
     };
     format!("| {} | {status} |\n", plain(&property.name))
@@ -52,11 +56,20 @@ fn hash(path: &PathBuf) -> Result<String, Error> {
     Ok(format!("    {digits}  {}\n", path.display().to_string().replace(char::is_control, " ")))
 }
 
+fn specs(report: &Report) -> String {
+    let names = Vec::from_iter(report.assumed.iter().flatten().map(|name| plain(name)));
+    fill(
+        SPECS,
+        &[("assumed", &if names.is_empty() { "none".to_owned() } else { names.join(", ") })],
+    )
+}
+
 pub fn text(
     title: &str,
     report: &Report,
     methods: &[(String, Method)],
     inputs: &[PathBuf],
+    has_records: bool,
 ) -> Result<String, Error> {
     let assumed = report
         .assumed
@@ -71,6 +84,7 @@ pub fn text(
         ("properties", report.properties.iter().map(row).collect()),
         ("methods", methods.iter().map(method).collect()),
         ("caveats", assumed.chain(warnings).collect()),
+        ("specs", if has_records { specs(report) } else { String::new() }),
         ("hashes", inputs.iter().map(hash).collect::<Result<_, _>>()?),
     ];
     Ok(fill(TEMPLATE, &values.each_ref().map(|(key, value)| (*key, value.as_str()))))

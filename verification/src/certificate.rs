@@ -10,6 +10,7 @@ mod evidence;
 mod induction;
 mod language;
 pub mod model;
+mod records;
 pub mod text;
 
 use plcbip_components::{Name, Sources, Span};
@@ -18,6 +19,7 @@ use plcbip_connectors::{Claim, PropertyId, System};
 pub use self::evidence::Method;
 use self::language::Event;
 use self::model::{Model, event_text};
+pub use self::records::{Deduced, Deduction, Modules, Premise};
 use self::text::Names;
 use crate::Limits;
 
@@ -39,6 +41,8 @@ const LIBRARY: &[(&str, &str)] = library![
     "Numbers",
     "Encoding",
     "Induction",
+    "Streams",
+    "Reflection",
     "StackIl",
     "Ladder",
     "LadderToIl"

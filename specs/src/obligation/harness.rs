@@ -35,7 +35,7 @@ impl Harness {
         Harness { system, atom, cycle, elapsed, variation: Action::default() }
     }
 
-    fn elapsed(&self) -> Expr {
+    pub fn elapsed(&self) -> Expr {
         self.elapsed.map_or(Expr::time(self.cycle.shortest), Expr::load)
     }
 

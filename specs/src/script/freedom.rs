@@ -19,7 +19,7 @@ pub enum Draws {
 }
 
 /// The least and the greatest TIME of a spec: what 32 bits of milliseconds hold on any PLC.
-const TIMES: [Time; 2] = [Time::millis(i32::MIN as i64), Time::millis(u32::MAX as i64)];
+pub const TIMES: [Time; 2] = [Time::millis(i32::MIN as i64), Time::millis(u32::MAX as i64)];
 
 /// That `value` is one of the values that [`Script::choose`] gives a variable of this type.
 pub fn is_valid(value: &Expr, ty: &Type, cycle: Cycle) -> Expr {

@@ -1,5 +1,6 @@
 //! Finding a proof of a model that Coq can check, and writing its data.
 
+use plcbip_components::Slot;
 use plcbip_connectors::{Meaning, System};
 
 use super::bip::FAILURE_MOVES;
@@ -87,33 +88,44 @@ fn by_induction(
         .iter()
         .map(|each| each.slot.map_or(Values::between(0, 0), |slot| ranges[slot.index()]))
         .collect();
+    let value = |slot| {
+        let variable = model.variables.find(slot)?;
+        Some((model.variables.term(variable), shapes[variable.index()]))
+    };
     let literal = |(condition, holds): &(Condition, bool)| {
-        let term = condition_term(model, &shapes, condition)?;
+        let term = condition_term(&value, condition)?;
         Some(if *holds { term } else { term.negated() })
     };
     let clause = |literals: &Vec<_>| {
         Some(Term::any_of(&literals.iter().map(literal).collect::<Option<Vec<_>>>()?))
     };
     let clauses: Vec<_> = clauses.iter().filter_map(clause).collect();
-    let pages = clauses
-        .chunks(PAGE)
-        .map(|page| Expr::all_of(page.iter().map(|clause| clause.expr.clone())));
     let fired: Vec<_> = round.iter().map(|id| id.index() + FAILURE_MOVES).collect();
     let others = (FAILURE_MOVES..model.machine.moves.len()).filter(|at| !fired.contains(at));
     let stages =
         [Vec::from_iter(others)].into_iter().filter(|stage| !stage.is_empty() || fired.is_empty());
     let stages = stages.chain(fired.iter().map(|at| vec![*at]));
     let round = stages.map(|stage| (0..FAILURE_MOVES).chain(stage).collect()).collect();
-    let claim = Claim { shapes, invariant: Expr::all_of(pages), round };
+    let claim = Claim::new(shapes, &clauses, round);
     let lemmas = induction::prove(&model.machine, forbidden, &claim, &|| limits.are_over())?;
     Ok(Evidence::Induction { claim, clauses, lemmas })
 }
 
-/// `None` if it speaks of a slot that the model leaves out.
-fn condition_term(model: &Model, shapes: &[Values], condition: &Condition) -> Option<Term> {
+impl Claim {
+    /// With the invariant as [`induction_text`] writes it.
+    pub fn new(shapes: Vec<Values>, clauses: &[Term], round: Vec<Vec<usize>>) -> Claim {
+        let page = |page: &[Term]| Expr::all_of(page.iter().map(|clause| clause.expr.clone()));
+        Claim { shapes, invariant: Expr::all_of(clauses.chunks(PAGE).map(page)), round }
+    }
+}
+
+/// `None` if it speaks of a slot that has no `value`.
+pub fn condition_term(
+    value: &dyn Fn(Slot) -> Option<(Term, Values)>,
+    condition: &Condition,
+) -> Option<Term> {
     let in_units = |slot| {
-        let variable = model.variables.find(slot)?;
-        let (term, shape) = (model.variables.term(variable), shapes[variable.index()]);
+        let (term, shape) = value(slot)?;
         Some((
             if shape.scale == 1 {
                 term
@@ -192,7 +204,7 @@ impl Evidence {
     }
 }
 
-fn induction_text(
+pub fn induction_text(
     claim: &Claim,
     clauses: &[Term],
     lemmas: &[Lemma],

@@ -21,6 +21,11 @@ impl Default for Names {
 }
 
 impl Names {
+    /// Keeps more words from being given out.
+    pub fn reserve(&mut self, words: &str) {
+        self.0.extend(words.split_whitespace().map(str::to_owned));
+    }
+
     /// An identifier that is as like `wish` as can be.
     pub fn fresh(&mut self, wish: impl Display) -> String {
         let wish = wish.to_string().replace("[-", "[m");
