@@ -74,6 +74,8 @@ pub struct Link {
     pub target: Name,
     pub span: Span,
     pub equation: Stated,
+    /// Whether it holds before the first scan too.
+    pub is_argument: bool,
 }
 
 /// The way from a compound to one of its parts.

@@ -46,9 +46,17 @@ impl Display for Report {
         writeln!(out, "{}", counts.join(","))?;
         let names = self.properties.iter().map(|property| property.name.chars().count());
         let width = names.max().unwrap_or(0).min(NAME_WIDTH_LIMIT);
-        self.properties
-            .iter()
-            .try_for_each(|property| write_property(out, property, width, holds))?;
+        let lacks_theorem = |one: &PropertyReport| {
+            self.certificate.is_some() && one.verdict == Verdict::Holds && one.theorem.is_none()
+        };
+        for property in &self.properties {
+            write_property(
+                out,
+                property,
+                width,
+                if lacks_theorem(property) { "proved" } else { holds },
+            )?;
+        }
         self.stopped.iter().try_for_each(|stop| write_stop(out, stop))?;
         if !self.proof.is_empty() {
             writeln!(out, "The proof:")?;
@@ -65,7 +73,14 @@ impl Display for Report {
         }
         match self.properties.as_slice() {
             [] => write!(out, "There are no properties."),
-            all => write!(out, "{scope}: {}.", tally(all.iter().map(|one| one.verdict), holds)),
+            all => {
+                let (bare, rest): (Vec<_>, Vec<_>) = all.iter().partition(|one| lacks_theorem(one));
+                write!(out, "{scope}: {}", tally(rest.iter().map(|one| one.verdict), holds))?;
+                match bare.len() {
+                    0 => write!(out, "."),
+                    count => write!(out, ", {count} proved with no theorem."),
+                }
+            }
         }
     }
 }

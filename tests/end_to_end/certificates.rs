@@ -1,6 +1,7 @@
 //! `certify`, and what Coq makes of its certificates.
 
 mod meaning;
+mod records;
 
 use std::fs;
 use std::path::Path;

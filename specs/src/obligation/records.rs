@@ -250,6 +250,7 @@ impl Writer<'_, '_> {
                 target: part.path.join(name),
                 span: entry.name.span,
                 equation,
+                is_argument: true,
             });
         };
         for &(field, value) in constants {
@@ -310,7 +311,12 @@ impl Writer<'_, '_> {
                     }
                 }))
             });
-            links.push(streams::Link { target: name.into(), span: link.span, equation });
+            links.push(streams::Link {
+                target: name.into(),
+                span: link.span,
+                equation,
+                is_argument: false,
+            });
         }
         Some(())
     }
@@ -326,7 +332,12 @@ impl Writer<'_, '_> {
             let found = record.stated(&kinds).find_map(|(at, clause)| {
                 Some((record.clauses[at].span, terms::equation_for(&variable, clause)?.clone()))
             });
-            let link = |(span, equation)| streams::Link { target, span, equation: Ok(equation) };
+            let link = |(span, equation)| streams::Link {
+                target,
+                span,
+                equation: Ok(equation),
+                is_argument: false,
+            };
             record.links.extend(found.map(link));
         }
     }

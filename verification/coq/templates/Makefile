@@ -5,12 +5,13 @@ SOURCES = $(filter-out Audit.v,$(wildcard *.v */*.v */*/*.v))
 
 .PHONY: check library clean
 check: Theorems.vo
-	echo 'Require Theorems.' > Audit.v
-	sed -n 's/^ *Theorem  *\([^ ]*\).*/Print Assumptions Theorems.\1./p' Theorems.v >> Audit.v
+	echo 'Require Theorems. Definition all := (tt' > Audit.v
+	sed -n 's/^ *Theorem  *\([^ ]*\).*/, @Theorems.\1/p' Theorems.v >> Audit.v
+	echo '). Print Assumptions all.' >> Audit.v
 	coqc $(COQ_PATH) Audit.v > audit.log
 	! grep -v '^Closed under the global context$$' audit.log
-	test -s audit.log && test "$$(wc -l < audit.log)" -eq "$$(grep -c '^Print' Audit.v)"
-	@echo "Coq has checked $$(wc -l < audit.log) theorems, with no axiom."
+	test -s audit.log && grep -q '^,' Audit.v
+	@echo "Coq has checked $$(grep -c '^,' Audit.v) theorems, with no axiom."
 
 library: $(patsubst %.v,%.vo,$(wildcard PlcBip/*.v))
 

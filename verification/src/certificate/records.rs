@@ -5,6 +5,7 @@
 mod formula;
 mod invariant;
 mod module;
+mod plan;
 mod problem;
 
 use plcbip_components::{Name, Sources};
@@ -130,9 +131,10 @@ impl Deduction<'_> {
         let promises = [ClauseKind::Machine, ClauseKind::Guarantee];
         if self.premise == Premise::Parts {
             for (link, name) in record.links.iter().zip(&module.links) {
-                facts.extend(
-                    link.equation.clone().ok().map(|term| (Fact::Always(term), given(name))),
-                );
+                facts.extend(link.equation.clone().ok().map(|term| match link.is_argument {
+                    true => (Fact::Forever(term), given(name)),
+                    false => (Fact::Always(term), given(name)),
+                }));
             }
             for hop in record.hops() {
                 let spec = module::member(given(&module.parts[hop.part].spec), hop);

@@ -11,6 +11,7 @@ use plcbip_connectors::{
 };
 
 use super::formula::{Formula, Instant, Phase, Sort};
+use super::plan::plan;
 use super::problem::Problem;
 use crate::certificate::evidence::condition_term;
 use crate::certificate::language::{self, Operator, Variable};
@@ -39,8 +40,8 @@ fn constant(value: i128) -> Expr {
 pub fn find(problem: &Problem, limits: Limits) -> Option<Vec<Term>> {
     let mut bounds = problem.streams.iter().flat_map(|stream| stream.bounds);
     bounds.all(|bound| Scalar::I64.holds(bound)).then_some(())?;
-    let (twin, goal) = Twin::new(problem);
-    let Invariant { ranges, clauses, .. } = invariant(&twin.system, &[goal], limits)?;
+    let (twin, goals) = Twin::new(problem);
+    let Invariant { ranges, clauses, .. } = invariant(&twin.system, &goals, limits)?;
     let variable = |variable: Variable| {
         Term::application(
             format!("Var (Slot {})", variable.index() + 1),
@@ -81,7 +82,7 @@ fn within(value: &Term, values: Values, [low, high]: [i128; 2]) -> Vec<Term> {
 }
 
 impl Twin {
-    fn new(problem: &Problem) -> (Twin, Goal) {
+    fn new(problem: &Problem) -> (Twin, Vec<Goal>) {
         let mut system = System::default();
         let atom = system.add_atom("streams", "streams", Layer::Software, ["ready"]);
         let mut declare = |name: String, ty| system.add_variable(atom, &name, ty, &[0]);
@@ -91,15 +92,12 @@ impl Twin {
             ["now", "before"].map(|name| declare(format!("{name}{at}"), ty.clone()))
         });
         let slots = slots.collect();
-        let meaning = Meaning::Violation(system.add_property("goal", Span::NOWHERE, Claim::Safety));
-        let alarm = system.add_alarm(meaning, "it is false", Span::NOWHERE, Dating::Scan);
         let (mut twin, mut step) = (Twin { system, slots, has_begun }, ActionBuilder::default());
+        let mut goals = Vec::new();
         step.when(Expr::load(has_begun), Span::NOWHERE, |scan| {
             twin.guess(problem, Phase::Scan, scan);
-            scan.push(
-                Operation::Raise(alarm, !twin.expr(&problem.goal(), Phase::Scan)),
-                Span::NOWHERE,
-            );
+            let claims = problem.claims.iter().cloned().chain([problem.demanded()]);
+            goals.extend(claims.map(|claim| twin.check(&claim, scan)));
         });
         step.when(!Expr::load(has_begun), Span::NOWHERE, |first| {
             twin.guess(problem, Phase::First, first)
@@ -121,15 +119,27 @@ impl Twin {
         );
         system.priorities =
             Priorities::new(system.interactions.len(), Vec::new()).unwrap_or_default();
-        (twin, Goal::Alarm(meaning))
+        (twin, goals)
+    }
+
+    fn check(&mut self, claim: &Formula, scan: &mut ActionBuilder) -> Goal {
+        let name = format!("claim{}", self.system.properties.len());
+        let meaning =
+            Meaning::Violation(self.system.add_property(name, Span::NOWHERE, Claim::Safety));
+        let alarm = self.system.add_alarm(meaning, "it is false", Span::NOWHERE, Dating::Scan);
+        scan.push(Operation::Raise(alarm, !self.expr(claim, Phase::Scan)), Span::NOWHERE);
+        Goal::Alarm(meaning)
     }
 
     fn guess(&mut self, problem: &Problem, phase: Phase, action: &mut ActionBuilder) {
-        for (at, stream) in problem.streams.iter_enumerated() {
+        for (at, value) in plan(problem, phase) {
+            let stream = &problem.streams[at];
             let (to, [low, high]) = (self.slots[at][0].into(), stream.bounds);
-            let operation = match &stream.definition {
-                Some(value) if phase == Phase::Scan => {
-                    Operation::Assign(to, self.expr(value, phase))
+            let operation = match value.map(|value| self.expr(&value, phase)) {
+                Some(value) if stream.sort == Sort::Flag => Operation::Assign(to, value),
+                Some(value) => {
+                    let value = value.binary(Binary::Max, Scalar::I64, constant(low));
+                    Operation::Assign(to, value.binary(Binary::Min, Scalar::I64, constant(high)))
                 }
                 _ if low == high => Operation::Assign(to, constant(low)),
                 _ => {

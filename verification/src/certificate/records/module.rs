@@ -340,7 +340,7 @@ impl<'a> View<'a> {
             signals.push((self.quote(part.span, "    "), Some(field)));
             facts.push(self.of_part(position, &names.declared, "declared"));
         }
-        record("signals : Set", signals) + &record("declared (s : signals) : Prop", facts)
+        record("signals : Type", signals) + &record("declared (s : signals) : Prop", facts)
     }
 
     fn clauses(self) -> String {
@@ -391,8 +391,9 @@ impl<'a> View<'a> {
         fields.extend(parts.map(|(at, names)| self.of_part(at, &names.spec, "spec c")));
         for (link, name) in own.links.iter().zip(&module.links) {
             let quote = self.quote(link.span, "    ");
+            let when = if link.is_argument { "forever" } else { "always" };
             fields.push(match &link.equation {
-                Ok(term) => (quote, Some(format!("{name} : always {}", self.operand(term)))),
+                Ok(term) => (quote, Some(format!("{name} : {when} {}", self.operand(term)))),
                 Err(reason) => {
                     (format!("{quote}    {}\n", comment(format!("Left out: {reason}."))), None)
                 }

@@ -63,7 +63,7 @@ pub struct Problem<'a> {
     /// Each with its proof.
     facts: Vec<(Fact<Formula>, String)>,
     pub assumed: Formula,
-    claims: Vec<Formula>,
+    pub claims: Vec<Formula>,
 }
 
 fn sort_of(term: &Term) -> Sort {
@@ -95,19 +95,12 @@ impl<'a> Problem<'a> {
         problem
     }
 
-    fn is_parameter(&self, Signal { route, field, .. }: &Signal) -> bool {
-        self.view.record(route).fields[*field].initial.is_none()
-    }
-
     fn bounds(&self, term: &Term) -> [i128; 2] {
         term.bounds(&|inner| self.narrowed.get(inner).copied())
     }
 
     fn narrow(&mut self, fact: &Fact<Term>) {
-        if let Fact::Forever(Term::Apply(Binary::Equal, both))
-        | Fact::Always(Term::Apply(Binary::Equal, both)) = fact
-            && matches!(&both[0], Term::Signal(signal) if self.is_parameter(signal))
-        {
+        if let Fact::Forever(Term::Apply(Binary::Equal, both)) = fact {
             self.narrowed.insert(both[0].clone(), self.bounds(&both[1]));
         }
     }
@@ -258,6 +251,7 @@ impl<'a> Problem<'a> {
                     self.add(Fact::Initially(own.equals(signal.domain.constant(initial))), proof);
                     return None;
                 }
+                None if self.narrowed.contains_key(term) => return None,
                 None => (own.prev(), format!("({sort}_law {})", view.operand(term))),
             },
             Term::Held(operands) => {
@@ -307,13 +301,17 @@ impl<'a> Problem<'a> {
         if phase == Phase::First { known } else { self.assumed.clone().and(known) }
     }
 
-    /// What it checks in each scan.
-    pub fn goal(&self) -> Formula {
-        let demanded = self.gather(|fact| match fact {
+    /// The assumptions under which it has taken guarantees for granted.
+    pub fn demanded(&self) -> Formula {
+        self.gather(|fact| match fact {
             Fact::Ensures(assumed, _) => Some(assumed.clone()),
             _ => None,
-        });
-        self.claims.iter().rfold(demanded, |rest, claim| claim.clone().and(rest))
+        })
+    }
+
+    /// What it checks in each scan.
+    fn goal(&self) -> Formula {
+        self.claims.iter().rfold(self.demanded(), |rest, claim| claim.clone().and(rest))
     }
 
     fn machine(&self, refuted: Event) -> Machine {
