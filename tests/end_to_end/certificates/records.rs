@@ -35,7 +35,7 @@ fn a_compound_follows_from_its_parts_records_and_a_user_goes_on_by_hand() {
     let false_guarantee = ["rose s.(Q) ==> s.(EN)", "s.(Q) ==> s.(EN)"];
     for change in [weaker_part, false_guarantee] {
         let complaint = rejection(&folder, "Specs.v", change);
-        assert!(complaint.contains("while it is expected to have type"), "{complaint}");
+        assert!(complaint.contains("should be coercible to"), "{complaint}");
     }
 }
 
@@ -52,7 +52,7 @@ fn machines_families_numbers_and_responses_under_a_varying_cycle() {
 fn a_violated_obligation_gives_no_certificate() {
     let folder = wave("rose(Q) ==> EN", "Q ==> EN");
     let answer = certify(&folder, "specs.yaml");
-    assert_eq!((answer.code, answer.named("violated")), (1, vec!["Wave.needs_enable"]));
+    assert_eq!((answer.code, answer.verdict("Wave.needs_enable")), (1, "violated"));
     assert!(!folder.path().join("out/Makefile").exists());
 }
 
