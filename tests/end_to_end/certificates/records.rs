@@ -33,9 +33,9 @@ fn a_compound_follows_from_its_parts_records_and_a_user_goes_on_by_hand() {
 
     let weaker_part = ["s.(Q) <==> held c", "s.(Q) ==> s.(IN) OR held c"];
     let false_guarantee = ["rose s.(Q) ==> s.(EN)", "s.(Q) ==> s.(EN)"];
-    for change in [weaker_part, false_guarantee] {
+    for (change, proof) in [(weaker_part, "./Deductions/"), (false_guarantee, "./Theorems.v")] {
         let complaint = rejection(&folder, "Specs.v", change);
-        assert!(complaint.contains("should be coercible to"), "{complaint}");
+        assert!(complaint.contains(&format!("File \"{proof}")), "{complaint}");
     }
 }
 
