@@ -101,6 +101,13 @@ impl Operation {
         }
     }
 
+    /// The number of nodes in this and its operands.
+    pub fn size(&self) -> usize {
+        let mut count = 1;
+        self.for_each_operand(|operand| count += operand.size());
+        count
+    }
+
     /// Calls `visit` with each slot that this can read.
     pub fn for_each_read(&self, visit: &mut dyn FnMut(Slot)) {
         self.for_each_operand(|operand| operand.for_each_read(visit));
@@ -158,6 +165,11 @@ impl Action {
         Action(self.0.iter().map(changed).collect())
     }
 
+    /// The number of nodes in all its instructions.
+    pub fn size(&self) -> usize {
+        self.operations().map(Operation::size).sum()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -187,6 +199,11 @@ impl ActionBuilder {
     /// Makes `label` stand for the next instruction.
     pub fn place(&mut self, label: Label) {
         self.positions[label] = self.instructions.len() as u32;
+    }
+
+    /// The number of instructions so far.
+    pub fn length(&self) -> usize {
+        self.instructions.len()
     }
 
     /// Adds anything but a jump.

@@ -4,6 +4,7 @@
 //! nothing; its only effect is that a failed [`Test`] raises an alarm. Operands are evaluated from
 //! left to right. The constructors fold constants.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::{Binary, Scalar, Slot, Time, Timebase, Unary, Word};
@@ -94,6 +95,13 @@ impl Place {
             }
         }
         spread(self.slot, &self.indices, visit);
+    }
+
+    /// The least stretch of a state that holds `size` slots from here, whatever the indices say.
+    pub fn extent(&self, size: u32) -> Range<usize> {
+        let reach = |index: &Index| index.count.saturating_sub(1) as usize * index.stride as usize;
+        let first = self.slot.index();
+        first..first + self.indices.iter().map(reach).sum::<usize>() + size as usize
     }
 
     pub fn positions(&self) -> impl Iterator<Item = &Expr> {
@@ -249,6 +257,13 @@ impl Expr {
             }
             _ => {}
         });
+    }
+
+    /// The number of its nodes.
+    pub fn size(&self) -> usize {
+        let mut count = 0;
+        self.walk(&mut |_| count += 1);
+        count
     }
 
     pub fn can_raise(&self) -> bool {

@@ -3,6 +3,7 @@
 //! [`system`] says what a step is. This crate knows nothing of IEC 61131-3 or YAML.
 
 pub mod connector;
+pub mod fusion;
 pub mod ports;
 pub mod priority;
 pub mod property;

@@ -5,6 +5,8 @@ use std::ops::RangeInclusive;
 use plcbip_components::{AtomId, ChoiceId, Scalar, Word};
 use plcbip_connectors::InteractionId;
 
+use crate::Seeded;
+
 /// Decides wherever there is more than one alternative.
 pub trait Chooser {
     /// One of `candidates`.
@@ -22,6 +24,11 @@ pub trait Chooser {
 
     /// A run has gone back to its last observation: the answers since then are void.
     fn retract(&mut self) {}
+
+    /// The generator, if each answer is a draw from it and nothing else needs to hear the questions.
+    fn as_seeded(&mut self) -> Option<&mut Seeded> {
+        None
+    }
 }
 
 /// The chooser has no answer, and the step is given up. It is for the chooser to remember why.

@@ -1,10 +1,11 @@
 //! The guards and actions of a system, by number.
 //!
 //! [`Code::holds`] and [`Code::perform`] are the only ways in which a step runs any of them, and
-//! nothing else looks inside while it does. Compiled code can take their place. Code that is the
+//! nothing else looks inside while it does. [`Code::compile`] puts machine code behind them. Code that is the
 //! same but for its [`Origin`] has one number.
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use index_vec::{IndexVec, index_vec};
 use plcbip_components::{Action, Expr, Instruction, Operation, Word};
@@ -13,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::evaluation::Evaluation;
 use crate::execution::perform_at;
+use crate::jit::{Exit, JitError, Library, Setting};
 use crate::origin::Origin;
 use crate::{Alarms, Chooser, Halt};
 
@@ -42,6 +44,8 @@ pub struct Code<'s> {
     clones: FxHashMap<(usize, Origin), ActionId>,
     relative_guards: FxHashMap<Expr, GuardId>,
     relative_actions: FxHashMap<Vec<Operation>, ActionId>,
+    /// The guards, each as an assumption, and then the actions.
+    compiled: OnceLock<Library>,
 }
 
 impl<'s> Code<'s> {
@@ -54,6 +58,7 @@ impl<'s> Code<'s> {
             clones: FxHashMap::default(),
             relative_guards: FxHashMap::default(),
             relative_actions: FxHashMap::default(),
+            compiled: OnceLock::new(),
         }
     }
 
@@ -85,6 +90,17 @@ impl<'s> Code<'s> {
         })
     }
 
+    /// Nothing may be added after this.
+    pub fn compile(&self) -> Result<(), JitError> {
+        if self.compiled.get().is_none() {
+            let assume = |guard: &Cow<Expr>| Action::of([Operation::Assume(Expr::clone(guard))]);
+            let guards: Vec<_> = self.guards.iter().map(assume).collect();
+            let library = Library::compile(guards.iter().chain(&self.actions), &Setting::Step)?;
+            self.compiled.get_or_init(|| library);
+        }
+        Ok(())
+    }
+
     /// The answer means nothing if a fault is raised.
     #[inline]
     pub fn holds(
@@ -94,8 +110,14 @@ impl<'s> Code<'s> {
         state: &[Word],
         alarms: &mut Alarms,
     ) -> bool {
-        guard == GuardId::TRUE
-            || Evaluation::new(state, origin, alarms).value(&self.guards[guard]) != 0
+        if guard == GuardId::TRUE {
+            return true;
+        }
+        match self.compiled.get().map(|library| library.read(guard.index(), origin, state)) {
+            Some(Exit::Done) => true,
+            Some(Exit::Void) => false,
+            _ => Evaluation::new(state, origin, alarms).value(&self.guards[guard]) != 0,
+        }
     }
 
     #[inline]
@@ -110,6 +132,15 @@ impl<'s> Code<'s> {
         if action == ActionId::NOTHING {
             return Ok(());
         }
-        perform_at(self.system, &self.actions[action], origin, state, chooser, alarms)
+        let run = |library: &Library| {
+            library.run(self.guards.len() + action.index(), origin, state, None)
+        };
+        let next = match self.compiled.get().map(run) {
+            Some(Exit::Done) => return Ok(()),
+            Some(Exit::Void) => return Err(Halt::Void),
+            Some(Exit::Stopped(position)) => position,
+            None => 0,
+        };
+        perform_at(self.system, (&self.actions[action], next), origin, state, chooser, alarms)
     }
 }

@@ -32,19 +32,19 @@ pub fn perform(
     chooser: &mut dyn Chooser,
     alarms: &mut Alarms,
 ) -> Result<(), Halt> {
-    perform_at(system, action, Origin::ZERO, state, chooser, alarms)
+    perform_at(system, (action, 0), Origin::ZERO, state, chooser, alarms)
 }
 
+/// Runs an action from the instruction at `next` on.
 pub(crate) fn perform_at(
     system: &System,
-    action: &Action,
+    (action, mut next): (&Action, usize),
     origin: Origin,
     state: &mut [Word],
     chooser: &mut dyn Chooser,
     alarms: &mut Alarms,
 ) -> Result<(), Halt> {
     let instructions = action.instructions();
-    let mut next = 0;
     while let Some(instruction) = instructions.get(next) {
         next += 1;
         let mut operands = Evaluation::new(state, origin, alarms);

@@ -12,7 +12,7 @@ use plcbip_connectors::{ClassId, Cycle, InteractionId, Observation, Role, RuleId
 use crate::firing::{Firing, is_enabled};
 use crate::origin::Origin;
 use crate::tables::{ConnectorId, Sharing, Tables};
-use crate::{Alarms, Chooser, Halt};
+use crate::{Alarms, Chooser, Halt, JitError};
 
 /// Why a state has no candidates to speak of.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +47,12 @@ impl<'s> Interpreter<'s> {
             is_blocked: index_vec![false; system.priorities.classes.len()],
             above: Vec::new(),
         }
+    }
+
+    /// From now on this and its clones run guards and actions as machine code. They are then no
+    /// longer the reference, but give what it gives.
+    pub fn compile(&self) -> Result<(), JitError> {
+        self.tables.code.compile()
     }
 
     /// Makes `state` the initial state, as the step monitors leave it.

@@ -12,7 +12,9 @@ mod execution;
 mod firing;
 #[cfg(any(test, feature = "generate"))]
 pub mod generate;
+mod idling;
 mod interpreter;
+mod jit;
 mod lists;
 mod origin;
 pub mod replay;
@@ -30,6 +32,7 @@ pub use choice::{Candidates, Chooser, Domain, Refusal};
 pub use evaluation::evaluate;
 pub use execution::{Halt, perform};
 pub use interpreter::{Interpreter, RuntimeError};
+pub use jit::JitError;
 pub use replay::{Recorder, Replay, ReplayError};
 pub use run::{
     Backend, Doubt, Ending, Finding, Limit, Moment, Observer, Options, Outcome, Progress,

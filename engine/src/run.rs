@@ -6,19 +6,21 @@ mod driver;
 mod ledger;
 mod observer;
 mod outcome;
+mod payoff;
+mod sprint;
 
 use std::io;
 
 use plcbip_components::Time;
 use plcbip_connectors::{System, Timing};
 
-use self::driver::{Extent, Terms, drive};
+use self::driver::{Compiling, Extent, Terms, drive};
 pub use self::observer::{Moment, Observer, Progress};
 pub use self::outcome::{Doubt, Ending, Finding, Outcome, PropertyOutcome, Verdict};
 use crate::replay::{Length, Player};
 use crate::scheduler::Scheduler;
 use crate::stepper::Reference;
-use crate::{Chooser, Replay, ReplayError, Seeded};
+use crate::{Chooser, JitError, Replay, ReplayError, Seeded};
 
 /// How often a run draws again from one observation before it gives up on the assumptions.
 const RETRIES: u32 = 1000;
@@ -35,7 +37,12 @@ pub enum Limit {
 /// All give the same behaviour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Backend {
+    /// Begins as `Incremental`, and becomes `Compiled` if that pays.
     #[default]
+    Auto,
+    /// Whole rounds as machine code, with idle time skipped. Where a system cannot be fused or the
+    /// choices are not seeded, the incremental scheduler with compiled guards and actions.
+    Compiled,
     Incremental,
     Reference,
 }
@@ -54,6 +61,8 @@ pub enum RunError {
     Observer(#[from] io::Error),
     #[error(transparent)]
     Replay(#[from] ReplayError),
+    #[error(transparent)]
+    Jit(#[from] JitError),
     #[error("no time passes in this model, so the length of a run must be a number of steps")]
     Untimed,
 }
@@ -85,11 +94,16 @@ pub fn simulate_with(
             Extent::Scans(end.max(Time::ZERO).word().div_ceil(cycle.word().max(1)))
         }
     };
-    let terms = Terms { extent, retries: RETRIES };
-    Ok(match backend {
-        Backend::Incremental => drive(system, Scheduler::new(system), terms, chooser, observer)?,
-        Backend::Reference => drive(system, Reference::new(system), terms, chooser, observer)?,
-    })
+    let compiling = match backend {
+        Backend::Auto => Compiling::IfItPays,
+        Backend::Compiled => Compiling::AtOnce,
+        Backend::Incremental | Backend::Reference => Compiling::Never,
+    };
+    let terms = Terms { extent, retries: RETRIES, compiling };
+    match backend {
+        Backend::Reference => drive(system, Reference::new(system), terms, chooser, observer),
+        _ => drive(system, Scheduler::new(system), terms, chooser, observer),
+    }
 }
 
 /// Follows a replay on the reference interpreter.
@@ -104,7 +118,7 @@ pub fn play(
         Length::Scans { scans, then: Some(tail) } => Extent::IntoScan(scans, Time(tail.until_ns)),
     };
     let mut player = Player::new(system, replay)?;
-    let terms = Terms { extent, retries: 0 };
+    let terms = Terms { extent, retries: 0, compiling: Compiling::Never };
     let mut outcome = drive(system, Reference::new(system), terms, &mut player, observer)?;
     if player.finish()? {
         outcome.ending = Ending::Limit;

@@ -221,6 +221,10 @@ impl Stepper for Scheduler<'_> {
         self.roles[interaction]
     }
 
+    fn compile(&self) -> Result<(), crate::JitError> {
+        self.reference.compile()
+    }
+
     fn jump_to(&mut self, state: &[Word]) {
         self.watch.reset(state);
         let Readers { offers, gates, pool, monitors } = &mut self.readers;

@@ -34,6 +34,17 @@ impl Seeded {
         }
     }
 
+    /// 64 bits, of which [`Seeded::below`] makes a number.
+    #[inline]
+    pub(crate) fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    /// A value of `domain`, also if that may rest.
+    pub(crate) fn draw(&mut self, domain: Domain) -> Word {
+        if domain.scalar.is_float() { self.real(domain) } else { self.integer(domain) }
+    }
+
     fn integer(&mut self, domain: Domain) -> Word {
         let (low, high) = domain.integers().into_inner();
         let offset = match u64::try_from(high - low + 1) {
@@ -62,10 +73,10 @@ impl Chooser for Seeded {
     }
 
     fn value(&mut self, _: ChoiceId, domain: Domain) -> Result<Option<Word>, Refusal> {
-        Ok(match domain {
-            Domain { may_rest: true, .. } => None,
-            _ if domain.scalar.is_float() => Some(self.real(domain)),
-            _ => Some(self.integer(domain)),
-        })
+        Ok((!domain.may_rest).then(|| self.draw(domain)))
+    }
+
+    fn as_seeded(&mut self) -> Option<&mut Seeded> {
+        Some(self)
     }
 }

@@ -3,7 +3,7 @@
 use plcbip_components::Word;
 use plcbip_connectors::{InteractionId, Role, System};
 
-use crate::{Alarms, Candidates, Chooser, Halt, Interpreter, RuntimeError};
+use crate::{Alarms, Candidates, Chooser, Halt, Interpreter, JitError, RuntimeError};
 
 /// Follows one behaviour, with the meanings that [`Interpreter`] gives these methods.
 ///
@@ -35,6 +35,8 @@ pub trait Stepper {
 
     /// Goes on from `state`, which need not follow from the last step.
     fn jump_to(&mut self, state: &[Word]);
+
+    fn compile(&self) -> Result<(), JitError>;
 }
 
 /// The interpreter, with a buffer for its candidates.
@@ -83,4 +85,8 @@ impl Stepper for Reference<'_> {
     }
 
     fn jump_to(&mut self, _: &[Word]) {}
+
+    fn compile(&self) -> Result<(), JitError> {
+        self.interpreter.compile()
+    }
 }

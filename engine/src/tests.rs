@@ -2,7 +2,9 @@
 
 mod actions;
 mod agreement;
+mod compiled;
 mod families;
+mod idling;
 mod interactions;
 mod replays;
 mod runs;
@@ -188,12 +190,14 @@ impl History {
     }
 }
 
-/// Runs both back ends, and checks that they agree.
+/// Runs each back end, and checks that they agree.
 fn run_seeded(system: &System, limit: Limit, seed: u64) -> History {
-    let [reference, incremental] = [Backend::Reference, Backend::Incremental].map(|backend| {
+    let on = |backend| {
         History::of(|observer| simulate(system, Options { limit, seed, backend }, observer))
-    });
-    assert_eq!(reference, incremental);
+    };
+    let reference = on(Backend::Reference);
+    assert_eq!(reference, on(Backend::Incremental));
+    assert_eq!(reference, on(Backend::Compiled));
     reference
 }
 

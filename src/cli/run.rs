@@ -48,6 +48,8 @@ enum Backend {
     #[default]
     Auto,
     Interpreter,
+    /// Machine code from the start
+    Jit,
 }
 
 impl Run {
@@ -115,6 +117,7 @@ impl Run {
         options = options.backend(match self.backend {
             Backend::Auto => plcbip::Backend::Auto,
             Backend::Interpreter => plcbip::Backend::Interpreter,
+            Backend::Jit => plcbip::Backend::Jit,
         });
         options = self.duration.into_iter().fold(options, RunOptions::duration);
         options = self.steps.into_iter().fold(options, RunOptions::steps);

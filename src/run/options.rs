@@ -26,11 +26,13 @@ pub struct RunOptions {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// The fastest there is.
+    /// Begins on the interpreter, and compiles if the run is long enough for that to pay.
     #[default]
     Auto,
     /// The interpreter that evaluates only the guards which a step may have changed.
     Interpreter,
+    /// Machine code from the start, with idle time skipped.
+    Jit,
 }
 
 /// How far a run has come.

@@ -84,6 +84,10 @@ impl Observer for Recording<'_> {
         Ok(ControlFlow::Continue(()))
     }
 
+    fn looks(&self) -> bool {
+        self.trace.is_some() || self.timeline.is_some()
+    }
+
     fn progress(&mut self, progress: plcbip_engine::Progress) -> ControlFlow<()> {
         if let Some(meter) = &mut self.meter {
             meter.advance(progress);

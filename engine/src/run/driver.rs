@@ -1,20 +1,27 @@
 //! The loop of a run, over any back end and any chooser.
 
+use std::convert::Infallible;
 use std::io;
 
 use plcbip_components::{Operation, Span, Time, Timebase, Word};
+use plcbip_connectors::fusion::fuse;
 use plcbip_connectors::{Cycle, InteractionId, Observation, Role, System, Timing};
 
 use super::ledger::{Ledger, finding};
-use super::{Ending, Finding, Moment, Observer, Outcome, Progress};
+use super::payoff::Payoff;
+use super::sprint::{Sprint, Track};
+use super::{Ending, Finding, Moment, Observer, Outcome, Progress, RunError};
 use crate::stepper::Stepper;
-use crate::{Alarms, Candidates, Chooser, Halt, RuntimeError};
+use crate::{Alarms, Candidates, Chooser, Halt, JitError, RuntimeError};
 
 /// The number of the environment's steps at one instant that is taken for a time-lock.
-const TIME_LOCK: u64 = 10_000_000;
+pub const TIME_LOCK: u64 = 10_000_000;
 
 /// The number of attempted steps between two reports of progress.
 const REPORT_EVERY: u64 = 256;
+
+/// The most ordinary steps between two sprints.
+const LONGEST_PAUSE: u64 = 1 << 16;
 
 #[derive(Clone, Copy)]
 pub enum Extent {
@@ -30,13 +37,22 @@ pub struct Terms {
     pub extent: Extent,
     /// How often to try again from one observation when an assumption fails.
     pub retries: u32,
+    pub compiling: Compiling,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Compiling {
+    Never,
+    /// A machine that cannot compile goes on without.
+    IfItPays,
+    AtOnce,
 }
 
 #[derive(Clone, Copy, Default)]
-struct Counters {
-    progress: Progress,
-    steps_to_last_scan: u64,
-    environment_steps_since_tick: u64,
+pub struct Counters {
+    pub progress: Progress,
+    pub steps_to_last_scan: u64,
+    pub environment_steps_since_tick: u64,
 }
 
 /// The last observation.
@@ -48,12 +64,18 @@ struct Snapshot {
 
 enum Stop {
     Ended(Ending),
-    Failed(io::Error),
+    Failed(RunError),
 }
 
 impl From<Ending> for Stop {
     fn from(ending: Ending) -> Stop {
         Stop::Ended(ending)
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Stop {
+        Stop::Failed(error.into())
     }
 }
 
@@ -70,6 +92,8 @@ struct Driver<'a, S> {
     failure: Option<Finding>,
     /// `None` in a system that assumes nothing.
     snapshot: Option<Snapshot>,
+    /// The steps that have been tried, the void ones included.
+    attempts: u64,
 }
 
 pub fn drive(
@@ -78,7 +102,7 @@ pub fn drive(
     terms: Terms,
     chooser: &mut dyn Chooser,
     observer: &mut dyn Observer,
-) -> io::Result<Outcome> {
+) -> Result<Outcome, RunError> {
     let mut driver = Driver {
         system,
         stepper,
@@ -91,9 +115,9 @@ pub fn drive(
         ledger: Ledger::new(system),
         failure: None,
         snapshot: None,
+        attempts: 0,
     };
     let ending = match driver.run() {
-        Ok(()) => Ending::Limit,
         Err(Stop::Ended(ending)) => ending,
         Err(Stop::Failed(error)) => return Err(error),
     };
@@ -111,19 +135,82 @@ pub fn drive(
 }
 
 impl<S: Stepper> Driver<'_, S> {
-    fn run(&mut self) -> Result<(), Stop> {
+    fn run(&mut self) -> Result<Infallible, Stop> {
         self.start()?;
-        let mut attempts = 0u64;
-        while let Some(interaction) = self.choose()? {
+        if self.terms.compiling == Compiling::IfItPays {
+            let payoff = Payoff::new(self.system, self.terms.extent);
+            while !payoff.has_come(self.counters.progress) {
+                self.walk(REPORT_EVERY)?;
+            }
+        }
+        if self.terms.compiling != Compiling::Never {
+            let error = self.run_compiled()?.err();
+            if let Some(error) = error.filter(|_| self.terms.compiling == Compiling::AtOnce) {
+                return Err(Stop::Failed(error.into()));
+            }
+        }
+        loop {
+            self.walk(u64::MAX)?;
+        }
+    }
+
+    /// Tries this many ordinary steps.
+    fn walk(&mut self, attempts: u64) -> Result<(), Stop> {
+        for _ in 0..attempts {
+            let Some(interaction) = self.choose()? else { return Err(Ending::Limit.into()) };
             self.step(interaction)?;
-            attempts += 1;
-            if attempts.is_multiple_of(REPORT_EVERY)
+            self.attempts += 1;
+            if self.attempts.is_multiple_of(REPORT_EVERY)
                 && self.observer.progress(self.counters.progress).is_break()
             {
                 return Err(Ending::Cancelled.into());
             }
         }
         Ok(())
+    }
+
+    /// Sprints to the end if it can. If not, it tries to compile the ordinary steps, and returns.
+    fn run_compiled(&mut self) -> Result<Result<(), JitError>, Stop> {
+        let Some(round) = self.chooser.as_seeded().and_then(|_| fuse(self.system)) else {
+            return Ok(self.stepper.compile());
+        };
+        let mut track = match Track::new(self.system, &round, self.snapshot.is_some()) {
+            Ok(track) => track,
+            Err(error) => return Ok(Err(error)),
+        };
+        let mut pause = 1;
+        loop {
+            while !self.is_at_observation() {
+                self.walk(1)?;
+            }
+            let before = self.counters.progress.steps;
+            self.sprint(&mut track)?;
+            // A sprint costs time even if it does no round.
+            pause = if self.counters.progress.steps > before {
+                1
+            } else {
+                LONGEST_PAUSE.min(2 * pause)
+            };
+            self.walk(pause)?;
+        }
+    }
+
+    /// Whether nothing has been tried since the last observation.
+    fn is_at_observation(&self) -> bool {
+        let Counters { progress, steps_to_last_scan, .. } = self.counters;
+        let is_by_steps = self.system.timing.observation() == Observation::Steps;
+        (is_by_steps || progress.steps == steps_to_last_scan)
+            && self.snapshot.as_ref().is_none_or(|it| it.retries_left == self.terms.retries)
+    }
+
+    fn sprint(&mut self, track: &mut Track) -> Result<(), Stop> {
+        let Some(random) = self.chooser.as_seeded() else { return Ok(()) };
+        let (terms, observer, counters) = (self.terms, &mut *self.observer, &mut self.counters);
+        let sprint = Sprint { track, terms, random, observer, counters };
+        let flow = sprint.run(&mut self.state, |alarm| self.ledger.awaits(alarm))?;
+        self.stepper.jump_to(&self.state);
+        self.take_snapshot();
+        if flow.is_break() { Err(Ending::Cancelled.into()) } else { Ok(()) }
     }
 
     fn start(&mut self) -> Result<(), Stop> {
@@ -239,15 +326,20 @@ impl<S: Stepper> Driver<'_, S> {
     #[inline]
     fn observe(&mut self, interaction: Option<InteractionId>, by: Timebase) -> Result<(), Stop> {
         self.chooser.commit();
+        self.take_snapshot();
+        let (state, steps) = (&self.state[..], self.counters.progress.steps);
+        let moment = Moment { state, time: by.read(state), steps, interaction };
+        let flow = self.observer.observe(&moment)?;
+        if flow.is_break() { Err(Ending::Cancelled.into()) } else { Ok(()) }
+    }
+
+    #[inline]
+    fn take_snapshot(&mut self) {
         if let Some(snapshot) = &mut self.snapshot {
             snapshot.state.copy_from_slice(&self.state);
             snapshot.counters = self.counters;
             snapshot.retries_left = self.terms.retries;
         }
-        let (state, steps) = (&self.state[..], self.counters.progress.steps);
-        let moment = Moment { state, time: by.read(state), steps, interaction };
-        let flow = self.observer.observe(&moment).map_err(Stop::Failed)?;
-        if flow.is_break() { Err(Ending::Cancelled.into()) } else { Ok(()) }
     }
 
     /// Returns to the last observation, after an assumption has failed.

@@ -1,7 +1,7 @@
 //! The first violation, witness and trigger of each property, and the verdicts that follow.
 
 use index_vec::{IndexVec, index_vec};
-use plcbip_components::{Signal, Word};
+use plcbip_components::{AlarmId, Signal, Word};
 use plcbip_connectors::{Claim, Meaning, PropertyId, System};
 
 use super::{Doubt, Ending, Finding, PropertyOutcome, Verdict};
@@ -42,6 +42,16 @@ impl<'s> Ledger<'s> {
                 signals: signals_of(system, property, state),
                 ..finding(system, raised, steps)
             });
+        }
+    }
+
+    /// Whether this alarm would change an entry or end the run.
+    pub fn awaits(&self, alarm: AlarmId) -> bool {
+        match self.system.alarms[alarm].meaning {
+            Meaning::Violation(property) => self.entries[property].violation.is_none(),
+            Meaning::Witness(property) => self.entries[property].witness.is_none(),
+            Meaning::Trigger(property) => self.entries[property].trigger.is_none(),
+            Meaning::Fault => true,
         }
     }
 

@@ -31,7 +31,12 @@ pub trait Observer {
     /// What has been observed is never taken back.
     fn observe(&mut self, moment: &Moment) -> io::Result<ControlFlow<()>>;
 
-    /// Is called every few hundred interactions, whether or not there are observations.
+    /// If not, a run may pass over observations without showing them.
+    fn looks(&self) -> bool {
+        true
+    }
+
+    /// Is called every few hundred interactions, or few thousand observations where those are compiled.
     fn progress(&mut self, _progress: Progress) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
@@ -44,6 +49,10 @@ pub trait Observer {
 impl Observer for () {
     fn observe(&mut self, _: &Moment) -> io::Result<ControlFlow<()>> {
         Ok(ControlFlow::Continue(()))
+    }
+
+    fn looks(&self) -> bool {
+        false
     }
 }
 

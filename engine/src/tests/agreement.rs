@@ -1,4 +1,4 @@
-//! The scheduler against the reference interpreter.
+//! The scheduler and compiled code against the reference interpreter.
 
 use std::collections::HashSet;
 use std::mem::discriminant;
@@ -18,7 +18,7 @@ proptest! {
     })]
 
     #[test]
-    fn both_back_ends_give_the_same_states_and_outcome(model: u64, seed: u64) {
+    fn all_back_ends_give_the_same_states_and_outcome(model: u64, seed: u64) {
         let history = run_seeded(&generate::system(model), Limit::Steps(150), seed);
         prop_assert!(history.outcome.ending != Ending::Limit || history.outcome.steps == 150);
     }

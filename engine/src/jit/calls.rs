@@ -1,0 +1,122 @@
+//! What compiled code leaves to Rust: rare operators, and drawing.
+
+use std::sync::Arc;
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Value};
+use plcbip_components::{Binary, Scalar, Unary, Word};
+
+use super::number::{Interval, Number};
+use super::translation::Translator;
+use crate::{Domain, Seeded};
+
+/// All that the code holds the address of.
+#[derive(Default)]
+pub struct Pinned {
+    questions: Vec<Arc<Question>>,
+    scalars: Vec<Arc<Scalar>>,
+    tables: Vec<Arc<[Word]>>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Question {
+    Unary(Unary, Scalar),
+    Binary(Binary, Scalar),
+    UnaryOverflows(Unary, Scalar),
+    BinaryOverflows(Binary, Scalar),
+}
+
+extern "C" fn answer(question: &Question, left: Word, right: Word) -> Word {
+    match *question {
+        Question::Unary(operator, scalar) => operator.apply(scalar, left),
+        Question::Binary(operator, scalar) => operator.apply(scalar, left, right),
+        Question::UnaryOverflows(operator, scalar) => operator.overflows(scalar, left).into(),
+        Question::BinaryOverflows(operator, scalar) => {
+            operator.overflows(scalar, left, right).into()
+        }
+    }
+}
+
+extern "C" fn draw_bits(random: &mut Seeded) -> Word {
+    random.bits()
+}
+
+extern "C" fn draw_any(random: &mut Seeded, scalar: &Scalar) -> Word {
+    random.draw(Domain { scalar: *scalar, bounds: None, may_rest: false })
+}
+
+extern "C" fn draw_between(random: &mut Seeded, scalar: &Scalar, low: Word, high: Word) -> Word {
+    let domain = Domain { scalar: *scalar, bounds: Some([low, high]), may_rest: false };
+    domain.forced().unwrap_or_else(|| random.draw(domain))
+}
+
+impl Translator<'_> {
+    fn pointer<T: ?Sized>(&mut self, to: *const T) -> Value {
+        self.value(Number::Known(to.cast::<()>().expose_provenance() as Word))
+    }
+
+    /// Calls a function in the C convention that takes words and gives one.
+    pub fn call(&mut self, function: *const (), arguments: &[Value]) -> Value {
+        let mut signature = Signature::new(self.builder.func.signature.call_conv);
+        signature.params = vec![AbiParam::new(I64); arguments.len()];
+        signature.returns.push(AbiParam::new(I64));
+        let (signature, function) =
+            (self.builder.import_signature(signature), self.pointer(function));
+        let call = self.builder.ins().call_indirect(signature, function, arguments);
+        self.builder.inst_results(call)[0]
+    }
+
+    /// An operator on one operand ignores `right`.
+    pub fn ask(&mut self, question: Question, left: Number, right: Number) -> Number {
+        if let (Number::Known(left), Number::Known(right)) = (left, right) {
+            return Number::Known(answer(&question, left, right));
+        }
+        let question = Arc::new(question);
+        let arguments = [self.pointer(Arc::as_ptr(&question)), self.value(left), self.value(right)];
+        self.pinned.questions.push(question);
+        Number::new(self.call(answer as *const (), &arguments), Interval::ALL)
+    }
+
+    pub fn look_up(&mut self, table: &Arc<[Word]>, position: Number) -> Number {
+        let Some(interval) = table.iter().map(|word| Interval::only(*word)).reduce(Interval::hull)
+        else {
+            return Number::FALSE;
+        };
+        self.pinned.tables.push(Arc::clone(table));
+        let first = self.pointer(Arc::as_ptr(table));
+        let offset = self.bytes_to(position, table.len() as Word - 1, 1);
+        let address = self.builder.ins().iadd(first, offset);
+        Number::new(self.builder.ins().load(I64, MemFlagsData::trusted(), address, 0), interval)
+    }
+
+    /// What [`Seeded::draw`] gives, unless the bounds leave no choice.
+    pub fn draw(&mut self, scalar: Scalar, bounds: Option<[Number; 2]>) -> Number {
+        self.reach.draws = true;
+        let known = match bounds {
+            None => Some(None),
+            Some([low, high]) => low.known().zip(high.known()).map(|both| Some(both.into())),
+        };
+        let domain = known.map(|bounds| Domain { scalar, bounds, may_rest: false });
+        if let Some(drawn) = domain.and_then(|domain| self.draw_by_bits(domain)) {
+            return drawn;
+        }
+        let pinned = Arc::new(scalar);
+        let mut arguments = vec![self.random, self.pointer(Arc::as_ptr(&pinned))];
+        self.pinned.scalars.push(pinned);
+        arguments.extend(bounds.into_iter().flatten().map(|bound| self.value(bound)));
+        let function =
+            if bounds.is_some() { draw_between as *const () } else { draw_any as *const () };
+        Number::new(self.call(function, &arguments), Interval::of(scalar))
+    }
+
+    /// Of 2<sup>*n*</sup> values, the one drawn is given by the first *n* bits.
+    fn draw_by_bits(&mut self, domain: Domain) -> Option<Number> {
+        let (low, high) = (!domain.scalar.is_float()).then(|| domain.integers().into_inner())?;
+        let count = Some((high - low + 1) as u128).filter(|it| it.is_power_of_two() && *it > 1)?;
+        let bits = self.call(draw_bits as *const (), &[self.random]);
+        let unused = self.value(Number::Known((Word::BITS - count.ilog2()).into()));
+        let offset = self.builder.ins().ushr(bits, unused);
+        let word = self.builder.ins().iadd_imm_s(offset, low as i64);
+        Some(Number::new(word, Interval::around([low, high])))
+    }
+}
