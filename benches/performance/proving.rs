@@ -1,11 +1,12 @@
 //! A chain of different blocks: proved from their specs, proved again after a change, and checked flat.
 
-use std::error::Error;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use plcbip::{CheckOptions, ProveOptions, Report, Scenario};
+
+use crate::measure::Fallible;
 
 const BLOCKS: usize = 200;
 
@@ -14,7 +15,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A ramp filter that falls at a rate of its own.
 fn block(number: usize, ramp: usize) -> String {
-    let code = include_str!("models/filter.st").replace("Filter", &format!("Filter{number}"));
+    let code = include_str!("../models/filter.st").replace("Filter", &format!("Filter{number}"));
     code.replace("FALL", &(number + 2).to_string()).replace("RISE", &ramp.to_string())
 }
 
@@ -59,7 +60,7 @@ fn row(
     Ok(())
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+pub fn table(_: &[PathBuf]) -> Fallible<()> {
     let scratch = tempfile::tempdir()?;
     let folder = scratch.path();
     write_system(folder)?;

@@ -1,10 +1,11 @@
 //! How long proofs take, from loading the scenario to the last verdict.
 
-use std::error::Error;
-use std::path::Path;
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use plcbip::{CheckOptions, Engine, LoadOptions, Report, Scenario, Verdict};
+
+use crate::measure::{Fallible, in_project};
 
 /// A scenario, a constant with its value, the engine, and the verdict that must come out.
 const ROWS: [(&str, &str, Engine, Verdict); 14] = [
@@ -27,18 +28,18 @@ const ROWS: [(&str, &str, Engine, Verdict); 14] = [
 /// The median of this many is shown.
 const RUNS: usize = 5;
 
-fn check(path: &str, setting: &str, engine: Engine) -> Result<(Duration, Report), Box<dyn Error>> {
+fn check(path: &str, setting: &str, engine: Engine) -> Fallible<(Duration, Report)> {
     let (constant, value) = setting.split_once('=').ok_or("a setting needs `=`")?;
     let start = Instant::now();
     let scenario = Scenario::load_with(
-        Path::new(env!("CARGO_MANIFEST_DIR")).join(path),
+        in_project(path),
         &LoadOptions::new().set(constant, value),
     )?;
     let report = scenario.check(&CheckOptions::new().engine(engine))?;
     Ok((start.elapsed(), report))
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+pub fn table(_: &[PathBuf]) -> Fallible<()> {
     println!(
         "| scenario | with | engine | verdict | states | time |\n| --- | --- | --- | --- | ---: | ---: |"
     );

@@ -1,11 +1,12 @@
 //! How long `certify` takes, and then `make` with the whole library still to compile.
 
-use std::error::Error;
-use std::path::Path;
+use std::path::PathBuf;
 use std::process::Command;
 use std::time::Instant;
 
 use plcbip::{ProveOptions, Verdict};
+
+use crate::measure::{Fallible, in_project};
 
 const SCENARIOS: [&str; 5] = [
     "scenarios/sorting-station",
@@ -15,12 +16,12 @@ const SCENARIOS: [&str; 5] = [
     "scenarios/timer",
 ];
 
-fn main() -> Result<(), Box<dyn Error>> {
+pub fn table(_: &[PathBuf]) -> Fallible<()> {
     println!("| scenario | certify | make |\n| --- | ---: | ---: |");
     for scenario in SCENARIOS {
         let (folder, start) = (tempfile::tempdir()?, Instant::now());
         let report = plcbip::certify(
-            Path::new(env!("CARGO_MANIFEST_DIR")).join(scenario),
+            in_project(scenario),
             folder.path(),
             &ProveOptions::new(),
         )?;
