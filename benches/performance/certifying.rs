@@ -20,11 +20,7 @@ pub fn table(_: &[PathBuf]) -> Fallible<()> {
     println!("| scenario | certify | make |\n| --- | ---: | ---: |");
     for scenario in SCENARIOS {
         let (folder, start) = (tempfile::tempdir()?, Instant::now());
-        let report = plcbip::certify(
-            in_project(scenario),
-            folder.path(),
-            &ProveOptions::new(),
-        )?;
+        let report = plcbip::certify(in_project(scenario), folder.path(), &ProveOptions::new())?;
         let written = start.elapsed();
         let made = Command::new("make").current_dir(folder.path()).output()?;
         if report.verdict != Verdict::Holds || !made.status.success() {

@@ -31,10 +31,7 @@ const RUNS: usize = 5;
 fn check(path: &str, setting: &str, engine: Engine) -> Fallible<(Duration, Report)> {
     let (constant, value) = setting.split_once('=').ok_or("a setting needs `=`")?;
     let start = Instant::now();
-    let scenario = Scenario::load_with(
-        in_project(path),
-        &LoadOptions::new().set(constant, value),
-    )?;
+    let scenario = Scenario::load_with(in_project(path), &LoadOptions::new().set(constant, value))?;
     let report = scenario.check(&CheckOptions::new().engine(engine))?;
     Ok((start.elapsed(), report))
 }

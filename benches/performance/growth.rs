@@ -24,7 +24,9 @@ fn row(what: &str, size: u64, job: impl Fn(u64) -> Fallible<Job>) -> Fallible<()
 }
 
 pub fn table(_: &[PathBuf]) -> Fallible<()> {
-    println!("| ten times the | time | grows by | memory | grows by |\n| --- | ---: | ---: | ---: | ---: |");
+    println!(
+        "| ten times the | time | grows by | memory | grows by |\n| --- | ---: | ---: | ---: | ---: |"
+    );
     let scans = |count: u64| Work::Run { length: Duration::from_millis(10 * count), trace: None };
     let folder = tempfile::tempdir()?;
     row("lines, for 100,000 scans", 2_000, |lines| {
@@ -34,7 +36,13 @@ pub fn table(_: &[PathBuf]) -> Fallible<()> {
         Ok(Job { scenario, size: None, work: scans(100_000) })
     })?;
     row("philosophers, for 100 steps each", 1_000, |count| {
-        Ok(Job { scenario: model("philosophers"), size: Some(count), work: Work::Steps(100 * count) })
+        Ok(Job {
+            scenario: model("philosophers"),
+            size: Some(count),
+            work: Work::Steps(100 * count),
+        })
     })?;
-    row("scans", 10_000_000, |count| Ok(Job { scenario: model("pump"), size: None, work: scans(count) }))
+    row("scans", 10_000_000, |count| {
+        Ok(Job { scenario: model("pump"), size: None, work: scans(count) })
+    })
 }

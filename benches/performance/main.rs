@@ -45,9 +45,13 @@ fn main() -> Fallible<()> {
     let is_name = |word: &String| GOALS.iter().chain(TABLES).any(|(name, _)| name == word);
     let words = env::args().skip(1).filter(|word| !word.starts_with("--"));
     let (names, files): (Vec<_>, Vec<_>) = words.partition(is_name);
-    let files = files.iter().map(|file| std::fs::canonicalize(file).map_err(|_| format!("`{file}` is neither a benchmark nor a file")));
+    let files = files.iter().map(|file| {
+        std::fs::canonicalize(file)
+            .map_err(|_| format!("`{file}` is neither a benchmark nor a file"))
+    });
     let files = files.collect::<Result<Vec<_>, _>>()?;
-    let is_chosen = |(name, _): &&(&str, Benchmark)| names.is_empty() || names.iter().any(|it| it == name);
+    let is_chosen =
+        |(name, _): &&(&str, Benchmark)| names.is_empty() || names.iter().any(|it| it == name);
     if GOALS.iter().any(|goal| is_chosen(&goal)) {
         println!("| work | plcbip | peer | goal |\n| --- | ---: | ---: | --- |");
     }

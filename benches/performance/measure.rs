@@ -29,7 +29,10 @@ pub struct Job {
 #[derive(Serialize, Deserialize)]
 pub enum Work {
     Steps(u64),
-    Run { length: Duration, trace: Option<PathBuf> },
+    Run {
+        length: Duration,
+        trace: Option<PathBuf>,
+    },
     /// By the explicit engine, without reduction.
     Search,
 }
@@ -82,21 +85,30 @@ pub fn unviolated(report: Report) -> Fallible<Report> {
 impl Job {
     pub fn cost(&self) -> Fallible<Cost> {
         let mut child = Command::new(env::current_exe()?);
-        Ok(serde_json::from_str(&output_of(child.env(JOB_VARIABLE, serde_json::to_string(self)?))?)?)
+        Ok(serde_json::from_str(&output_of(
+            child.env(JOB_VARIABLE, serde_json::to_string(self)?),
+        )?)?)
     }
 
     fn perform(self) -> Fallible<Cost> {
         let start = Instant::now();
-        let options = self.size.iter().fold(LoadOptions::new(), |all, n| all.set("N", n.to_string()));
+        let options =
+            self.size.iter().fold(LoadOptions::new(), |all, n| all.set("N", n.to_string()));
         let scenario = Scenario::load_with(self.scenario, &options)?;
         let report = unviolated(match self.work {
             Work::Steps(steps) => scenario.run(&RunOptions::new().steps(steps))?,
-            Work::Run { length, trace } => {
-                scenario.run(&trace.into_iter().fold(RunOptions::new().duration(length), RunOptions::trace))?
+            Work::Run { length, trace } => scenario.run(
+                &trace.into_iter().fold(RunOptions::new().duration(length), RunOptions::trace),
+            )?,
+            Work::Search => {
+                scenario.check(&CheckOptions::new().engine(Engine::Explicit).without_reduction())?
             }
-            Work::Search => scenario.check(&CheckOptions::new().engine(Engine::Explicit).without_reduction())?,
         })?;
-        Ok(Cost { seconds: start.elapsed().as_secs_f64(), megabytes: peak_megabytes()?, states: report.states })
+        Ok(Cost {
+            seconds: start.elapsed().as_secs_f64(),
+            megabytes: peak_megabytes()?,
+            states: report.states,
+        })
     }
 }
 

@@ -28,20 +28,36 @@ struct Program {
 impl Program {
     /// Its inputs are BOOLs and integers.
     fn new(source: &Path) -> Fallible<Program> {
-        let (folder, name) = (tempfile::tempdir()?, source.iter().rev().take(2).collect::<Vec<_>>());
-        let program = Program { name: PathBuf::from_iter(name.into_iter().rev()).display().to_string(), folder };
+        let (folder, name) =
+            (tempfile::tempdir()?, source.iter().rev().take(2).collect::<Vec<_>>());
+        let program = Program {
+            name: PathBuf::from_iter(name.into_iter().rev()).display().to_string(),
+            folder,
+        };
         plcbip::init(&[source.to_owned()], None, &program.file("first.yaml"))?;
         let first = fs::read_to_string(program.file("first.yaml"))?;
-        let inputs: Vec<_> = first.lines().filter_map(|line| Some(line.strip_prefix("    ")?.split_once(':')?.0)).collect();
-        let each = |text: &dyn Fn(&str) -> String| inputs.iter().map(|input| text(input)).collect::<String>();
+        let inputs: Vec<_> = first
+            .lines()
+            .filter_map(|line| Some(line.strip_prefix("    ")?.split_once(':')?.0))
+            .collect();
+        let each = |text: &dyn Fn(&str) -> String| {
+            inputs.iter().map(|input| text(input)).collect::<String>()
+        };
         let scenario = format!(
             "software: {{sources: [{source:?}], profile: openplc}}\nplatform: {{cycle: 10ms}}\nenvironment: {{inputs: {{{}}}}}",
             each(&|input| format!("{input}: any, ")),
         );
         fs::write(program.file("scenario.yaml"), scenario)?;
         let code = program.export()?;
-        let instance = code.split("(&plc.").nth(1).and_then(|rest| rest.split(')').next()).ok_or("no program runs")?;
-        fs::write(program.file("inputs.h"), each(&|input| format!("ANY(plc.{instance}.{input})\n")))?;
+        let instance = code
+            .split("(&plc.")
+            .nth(1)
+            .and_then(|rest| rest.split(')').next())
+            .ok_or("no program runs")?;
+        fs::write(
+            program.file("inputs.h"),
+            each(&|input| format!("ANY(plc.{instance}.{input})\n")),
+        )?;
         fs::write(program.file("scans.c"), include_str!("scans.c"))?;
         Ok(program)
     }
@@ -51,7 +67,10 @@ impl Program {
         fs::create_dir(scratch.join("stations"))?;
         fs::write(&stations, plant(2000))?;
         let own: Vec<_> = SOURCES.into_iter().map(in_project).chain([stations]).collect();
-        if files.is_empty() { &own } else { files }.iter().map(|source| Program::new(source)).collect()
+        if files.is_empty() { &own } else { files }
+            .iter()
+            .map(|source| Program::new(source))
+            .collect()
     }
 
     fn file(&self, name: &str) -> PathBuf {
@@ -59,13 +78,15 @@ impl Program {
     }
 
     fn export(&self) -> Fallible<String> {
-        let exported = plcbip::export(self.file("scenario.yaml"), ExportFormat::C, &LoadOptions::new())?;
+        let exported =
+            plcbip::export(self.file("scenario.yaml"), ExportFormat::C, &LoadOptions::new())?;
         exported.save(self.file("model.c"))?;
         Ok(String::from_utf8(exported.bytes)?)
     }
 
     fn compile(&self) -> Fallible<String> {
-        let flags = ["-O2", "-ffp-contract=off", "-DPLC_LOOP_LIMIT=-1", "scans.c", "-o", "scans", "-lm"];
+        let flags =
+            ["-O2", "-ffp-contract=off", "-DPLC_LOOP_LIMIT=-1", "scans.c", "-o", "scans", "-lm"];
         output_of(Command::new("gcc").args(flags).current_dir(self.folder.path()))
     }
 
@@ -74,7 +95,10 @@ impl Program {
     }
 
     fn run(&self, scans: u32) -> Fallible<plcbip::Report> {
-        unviolated(Scenario::load(self.file("scenario.yaml"))?.run(&RunOptions::new().duration(CYCLE * scans))?)
+        unviolated(
+            Scenario::load(self.file("scenario.yaml"))?
+                .run(&RunOptions::new().duration(CYCLE * scans))?,
+        )
     }
 }
 
@@ -103,10 +127,15 @@ pub fn rates(files: &[PathBuf]) -> Fallible<()> {
 pub fn start(files: &[PathBuf]) -> Fallible<()> {
     for program in Program::all(files, tempfile::tempdir()?.path())? {
         let ours = least_time(|| program.run(1000))?;
-        let peer = least_time(|| program.export().and(program.compile()).and(program.run_in_c(1000)))?;
+        let peer =
+            least_time(|| program.export().and(program.compile()).and(program.run_in_c(1000)))?;
         let times = [ours, peer].map(|time| format!("{:.1} ms", time * 1e3));
         let work = format!("from source to 10 s: {}", program.name);
-        goal(&work, [&times[0], &format!("C: {}", times[1])], Some(("20 times quicker", peer >= 20.0 * ours)));
+        goal(
+            &work,
+            [&times[0], &format!("C: {}", times[1])],
+            Some(("20 times quicker", peer >= 20.0 * ours)),
+        );
     }
     Ok(())
 }

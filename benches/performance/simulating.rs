@@ -25,7 +25,8 @@ pub fn trace(_: &[PathBuf]) -> Fallible<()> {
     let folder = tempfile::tempdir()?;
     let file = folder.path().join("trace.csv");
     let cost = |rows: u32| {
-        let work = Work::Run { length: Duration::from_millis(10) * rows, trace: Some(file.clone()) };
+        let work =
+            Work::Run { length: Duration::from_millis(10) * rows, trace: Some(file.clone()) };
         Job { scenario: model("pump"), size: None, work }.cost()
     };
     let (short, mut long) = (cost(1_000_000)?, cost(10_000_000)?);
@@ -39,7 +40,10 @@ pub fn trace(_: &[PathBuf]) -> Fallible<()> {
     goal(
         &format!("a trace of 10 million rows, {:.0} MB", bytes.len() as f64 / 1e6),
         [
-            &format!("{ours:.0} MB/s, in {:.0} MB ({:.0} MB for a tenth)", long.megabytes, short.megabytes),
+            &format!(
+                "{ours:.0} MB/s, in {:.0} MB ({:.0} MB for a tenth)",
+                long.megabytes, short.megabytes
+            ),
             &format!("plain write: {peer:.0} MB/s"),
         ],
         Some(("200 MB/s, in constant memory", is_met)),

@@ -47,6 +47,13 @@ impl Alarms {
         }
     }
 
+    /// With room for the escape of a round, which counts as a fault.
+    pub(crate) fn of_round(system: &System) -> Alarms {
+        let mut alarms = Alarms::new(system);
+        alarms.entries.push(Entry { dating: Dating::Wall, is_fault: true, is_raised: false });
+        alarms
+    }
+
     pub fn raise(&mut self, alarm: AlarmId, value: Option<i128>, state: &[Word]) {
         let entry = &mut self.entries[alarm];
         if entry.is_raised || self.has_fault {

@@ -141,6 +141,14 @@ impl<'s> Code<'s> {
             Some(Exit::Stopped(position)) => position,
             None => 0,
         };
-        perform_at(self.system, (&self.actions[action], next), origin, state, chooser, alarms)
+        perform_at(
+            self.system,
+            (&self.actions[action], next),
+            origin,
+            state,
+            chooser,
+            alarms,
+            |_| {},
+        )
     }
 }

@@ -2,6 +2,7 @@
 
 use plcbip_components::{Action, Operation, Time, Word};
 use plcbip_connectors::System;
+use plcbip_connectors::fusion::rests;
 
 use crate::evaluation::Evaluation;
 use crate::origin::Origin;
@@ -32,10 +33,10 @@ pub fn perform(
     chooser: &mut dyn Chooser,
     alarms: &mut Alarms,
 ) -> Result<(), Halt> {
-    perform_at(system, (action, 0), Origin::ZERO, state, chooser, alarms)
+    perform_at(system, (action, 0), Origin::ZERO, state, chooser, alarms, |_| {})
 }
 
-/// Runs an action from the instruction at `next` on.
+/// Runs an action from the instruction at `next` on, and tells the position of each that it runs.
 pub(crate) fn perform_at(
     system: &System,
     (action, mut next): (&Action, usize),
@@ -43,9 +44,11 @@ pub(crate) fn perform_at(
     state: &mut [Word],
     chooser: &mut dyn Chooser,
     alarms: &mut Alarms,
+    mut on_instruction: impl FnMut(usize),
 ) -> Result<(), Halt> {
     let instructions = action.instructions();
     while let Some(instruction) = instructions.get(next) {
+        on_instruction(next);
         next += 1;
         let mut operands = Evaluation::new(state, origin, alarms);
         match &instruction.operation {
@@ -63,7 +66,7 @@ pub(crate) fn perform_at(
                 let bounds = bounds.as_ref().map(|both| both.each_ref().map(|b| operands.value(b)));
                 let to = operands.address(to);
                 proceed(alarms)?;
-                let may_rest = system.choices[*choice].rests_in_runs;
+                let may_rest = rests(system, *choice);
                 let domain = Domain { scalar: *scalar, bounds, may_rest };
                 state[to] = match domain.forced() {
                     Some(word) => word,

@@ -12,7 +12,9 @@ mod calls;
 mod expression;
 mod flow;
 mod integer;
+mod liveness;
 mod number;
+mod profile;
 mod real;
 mod setting;
 mod storage;
@@ -77,6 +79,7 @@ fn module() -> Result<JITModule, JitError> {
     let choices = [
         ("opt_level", "speed"),
         ("enable_alias_analysis", "false"),
+        ("enable_pinned_reg", "true"),
         ("enable_verifier", verifies),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),

@@ -37,10 +37,6 @@ extern "C" fn answer(question: &Question, left: Word, right: Word) -> Word {
     }
 }
 
-extern "C" fn draw_bits(random: &mut Seeded) -> Word {
-    random.bits()
-}
-
 extern "C" fn draw_any(random: &mut Seeded, scalar: &Scalar) -> Word {
     random.draw(Domain { scalar: *scalar, bounds: None, may_rest: false })
 }
@@ -109,11 +105,28 @@ impl Translator<'_> {
         Number::new(self.call(function, &arguments), Interval::of(scalar))
     }
 
+    /// One step of the generator, as [`Seeded`] takes it.
+    fn bits(&mut self) -> Value {
+        let (builder, random, flags) = (&mut self.builder, self.random, MemFlagsData::trusted());
+        let offsets = [0, 8, 16, 24];
+        let [a, b, c, d] = offsets.map(|offset| builder.ins().load(I64, flags, random, offset));
+        let (c, e) = (builder.ins().bxor(c, a), builder.ins().bxor(d, b));
+        let carried = builder.ins().ishl_imm_u(b, 17);
+        let mixed =
+            [(a, e), (b, c), (c, carried)].map(|(left, right)| builder.ins().bxor(left, right));
+        let next = mixed.into_iter().chain([builder.ins().rotl_imm_u(e, 45)]);
+        next.zip(offsets)
+            .for_each(|(word, offset)| _ = builder.ins().store(flags, word, random, offset));
+        let sum = builder.ins().iadd(a, d);
+        let rotated = builder.ins().rotl_imm_u(sum, 23);
+        builder.ins().iadd(rotated, a)
+    }
+
     /// Of 2<sup>*n*</sup> values, the one drawn is given by the first *n* bits.
     fn draw_by_bits(&mut self, domain: Domain) -> Option<Number> {
         let (low, high) = (!domain.scalar.is_float()).then(|| domain.integers().into_inner())?;
         let count = Some((high - low + 1) as u128).filter(|it| it.is_power_of_two() && *it > 1)?;
-        let bits = self.call(draw_bits as *const (), &[self.random]);
+        let bits = self.bits();
         let unused = self.value(Number::Known((Word::BITS - count.ilog2()).into()));
         let offset = self.builder.ins().ushr(bits, unused);
         let word = self.builder.ins().iadd_imm_s(offset, low as i64);

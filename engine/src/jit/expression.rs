@@ -70,8 +70,9 @@ impl Translator<'_> {
 
     fn branch_to(&mut self, holds: Number, sides: [&Expr; 2]) -> Number {
         let [then, otherwise, join] = [(); 3].map(|()| self.builder.create_block());
-        let (holds, before) = (self.value(holds), self.cache.clone());
-        self.builder.ins().brif(holds, then, &[], otherwise, &[]);
+        let ((holds, [taken, other]), before) =
+            (self.affirmed(holds, [then, otherwise]), self.cache.clone());
+        self.builder.ins().brif(holds, taken, &[], other, &[]);
         let [first, second] = [(then, sides[0]), (otherwise, sides[1])].map(|(block, side)| {
             self.go_on_in(block);
             let number = self.word(side);

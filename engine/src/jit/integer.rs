@@ -53,7 +53,23 @@ impl Translator<'_> {
     }
 
     pub fn not(&mut self, flag: Number) -> Number {
-        self.binary(Binary::Xor, Scalar::Bool, flag, Number::TRUE)
+        let Number::Computed(value, _) = flag else {
+            return Number::Known((flag == Number::FALSE).into());
+        };
+        self.negated.get(&value).copied().unwrap_or_else(|| {
+            let negation = self.builder.ins().bxor_imm_u(value, 1);
+            self.negated.insert(negation, flag);
+            Number::Computed(negation, Interval::FLAG)
+        })
+    }
+
+    /// The same choice between two sides, by a condition that is no negation.
+    pub fn affirmed<T>(&mut self, condition: Number, [then, otherwise]: [T; 2]) -> (Value, [T; 2]) {
+        let value = self.value(condition);
+        match self.negated.get(&value) {
+            Some(&opposite) => (self.value(opposite), [otherwise, then]),
+            None => (value, [then, otherwise]),
+        }
     }
 
     /// `condition` is a flag.
@@ -66,8 +82,8 @@ impl Translator<'_> {
             (_, Number::TRUE, _) if otherwise.is_flag() => self.or(condition, otherwise),
             _ => {
                 let interval = then.interval().hull(otherwise.interval());
-                let [condition, then, otherwise] =
-                    [condition, then, otherwise].map(|it| self.value(it));
+                let sides = [then, otherwise].map(|side| self.value(side));
+                let (condition, [then, otherwise]) = self.affirmed(condition, sides);
                 Number::new(self.builder.ins().select(condition, then, otherwise), interval)
             }
         }
@@ -101,6 +117,7 @@ impl Translator<'_> {
         let result = match operator {
             Unary::Convert(Scalar::Bool) if is_whole => self.flag(operand),
             Unary::Convert(_) if is_whole => operand,
+            Unary::Not if scalar == Scalar::Bool && operand.is_flag() => self.not(operand),
             Unary::Not if is_whole => {
                 self.binary(Binary::Xor, scalar, operand, Number::Known(scalar.wrap(Word::MAX)))
             }

@@ -1,11 +1,12 @@
 //! What compiled code may take for granted.
 
-use plcbip_components::{AlarmId, Operation, Slot};
+use plcbip_components::{AlarmId, Operation, Slot, Word};
 use plcbip_connectors::System;
 use plcbip_connectors::fusion::Round;
 use rustc_hash::FxHashSet;
 
 use super::number::Interval;
+use super::profile::Profile;
 
 /// A round is run only while no time or clock is further from 0, so that no age saturates. That is
 /// 146 years.
@@ -25,10 +26,12 @@ pub struct Whole<'a> {
     pub round: &'a Round,
     /// For each slot of the system.
     is_written: Vec<bool>,
+    pub(super) profile: Profile,
 }
 
 impl<'a> Setting<'a> {
-    pub fn of_round(system: &'a System, round: &'a Round) -> Self {
+    /// `state` is that of the system, at an observation.
+    pub fn of_round(system: &'a System, round: &'a Round, state: &[Word]) -> Self {
         let mut written = FxHashSet::default();
         let mut note = |operation: &Operation| {
             written.extend(match operation {
@@ -45,7 +48,8 @@ impl<'a> Setting<'a> {
         written.extend(system.atoms.iter().map(|atom| one(atom.location)));
         let mut is_written = vec![false; system.memory.cells.len()];
         written.into_iter().for_each(|extent| is_written[extent].fill(true));
-        Setting::Round(Whole { system, round, is_written })
+        let profile = Profile::rehearse(system, round, state);
+        Setting::Round(Whole { system, round, is_written, profile })
     }
 
     pub fn whole(&self) -> Option<&Whole<'a>> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I64, I64X2};
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use plcbip_components::{Place, Slot, Timebase, Word};
 
@@ -44,14 +44,24 @@ impl Translator<'_> {
 
     fn remember(&mut self, entry: Entry) {
         if let Some(oldest) = self.cache.put(entry).filter(|oldest| oldest.is_owed) {
-            self.store_to(self.origin, displacement(oldest.slot), oldest.number);
+            self.pay(oldest);
+        }
+    }
+
+    fn pay(&mut self, Entry { slot, number, .. }: Entry) {
+        if self.liveness.is_dead(slot, self.live) {
+            // What stays at hand is taken to be in the state.
+            self.cache.forget(&(slot.index()..slot.index() + 1));
+        } else {
+            let origin = self.origin();
+            self.store_to(origin, displacement(slot), number);
         }
     }
 
     /// Stores what is owed to these slots.
     pub fn settle(&mut self, slots: &Range<usize>) {
         for entry in self.cache.settle(slots) {
-            self.store_to(self.origin, displacement(entry.slot), entry.number);
+            self.pay(entry);
         }
     }
 
@@ -64,7 +74,10 @@ impl Translator<'_> {
             self.reach(slot.index() + 1);
             let value = match self.setting.scratch(slot) {
                 Some(position) => self.builder.use_var(self.scratch[position]),
-                None => self.load_from(self.origin, displacement(slot)),
+                None => {
+                    let origin = self.origin();
+                    self.load_from(origin, displacement(slot))
+                }
             };
             let number = Number::new(value, interval);
             self.remember(Entry { slot, number, is_owed: false });
@@ -123,7 +136,8 @@ impl Translator<'_> {
                 Number::Known(position) => slot += position.min(last.into()) as usize * stride,
                 position => {
                     let offset = self.bytes_to(position, last.into(), stride);
-                    address = Some(self.builder.ins().iadd(address.unwrap_or(self.origin), offset));
+                    let start = address.unwrap_or_else(|| self.origin());
+                    address = Some(self.builder.ins().iadd(start, offset));
                 }
             }
         }
@@ -163,6 +177,21 @@ impl Translator<'_> {
         self.store_to(address, 0, number);
     }
 
+    /// Clears pairs of slots, each by one store. Is never under a predicate.
+    pub fn clear(&mut self, first: Slot, pairs: usize) {
+        let slots = first.index()..first.index() + 2 * pairs;
+        self.reach(slots.end);
+        self.reach.writes = true;
+        self.cache.forget(&slots);
+        let zero = self.value(Number::FALSE);
+        let (zeros, flags) =
+            (self.builder.ins().splat(I64X2, zero), MemFlagsData::new().with_notrap());
+        let origin = self.origin();
+        for pair in 0..pairs {
+            self.builder.ins().store(flags, zeros, origin, displacement(first + 2 * pair));
+        }
+    }
+
     /// Is never under a predicate.
     pub fn copy(&mut self, to: &Place, from: &Place, size: u32) {
         let addresses = [to, from].map(|place| self.address(place, size));
@@ -180,7 +209,8 @@ impl Translator<'_> {
         self.reach.writes = true;
         let [to, from] = addresses.map(|address| match address {
             Address::Fixed(slot) => {
-                self.builder.ins().iadd_imm_s(self.origin, i64::from(displacement(slot)))
+                let origin = self.origin();
+                self.builder.ins().iadd_imm_s(origin, i64::from(displacement(slot)))
             }
             Address::Computed(address) => address,
         });

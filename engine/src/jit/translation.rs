@@ -4,13 +4,16 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AbiParam, Block, Function, InstBuilder, Value};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
-use plcbip_components::{Action, AlarmId, Binary, Expr, Operation, Scalar, Timebase, Word};
+use plcbip_components::{
+    Action, AlarmId, Binary, Expr, Instruction, Operation, Scalar, Timebase, Word,
+};
 use plcbip_connectors::fusion::rests;
 use rustc_hash::FxHashMap;
 
 use super::cache::Cache;
 use super::calls::Pinned;
 use super::flow::Flow;
+use super::liveness::{Live, Liveness};
 use super::number::Number;
 use super::storage::EVERY_SLOT;
 use super::{Setting, TIME_LIMIT};
@@ -33,10 +36,16 @@ pub struct Translator<'a> {
     pub setting: &'a Setting<'a>,
     pub pinned: &'a mut Pinned,
     pub state: Value,
-    pub origin: Value,
+    /// In a round, it is fetched from the pinned register once in each block that needs it.
+    origin: Option<Value>,
     pub random: Value,
     pub scratch: Vec<Variable>,
     pub cache: Cache,
+    pub liveness: Liveness,
+    /// The slots that need their store at this point.
+    pub live: Live,
+    /// In a round, what the pinned register held for the caller.
+    pinned_before: Option<Value>,
     pub reach: Reach,
     /// The flag under which the present instruction has an effect.
     pub predicate: Number,
@@ -44,6 +53,10 @@ pub struct Translator<'a> {
     predicated: Option<(usize, Vec<(usize, Number)>)>,
     position: usize,
     is_reachable: bool,
+    /// Whether the present code is laid apart.
+    is_rare: bool,
+    /// For each flag that was made by negating another, that other.
+    pub negated: FxHashMap<Value, Number>,
     /// For each position that a jump leads to, its block and what is at hand on all ways there.
     labels: FxHashMap<usize, (Block, Cache)>,
     /// Each code but [`DONE`], with the block that returns it.
@@ -61,9 +74,10 @@ pub fn translate(
     function.signature.call_conv = target.default_call_conv;
     function.signature.params = vec![AbiParam::new(I64); 3];
     function.signature.returns = vec![AbiParam::new(I64)];
-    let mut translator = Translator::new(FunctionBuilder::new(function, context), setting, pinned);
-    let flow = Flow::new(action.instructions());
-    for operation in action.operations() {
+    let mut translator =
+        Translator::new(FunctionBuilder::new(function, context), action, setting, pinned);
+    let flow = Flow::new(action.instructions(), setting.whole().map(|whole| &whole.profile));
+    while let Some(Instruction { operation, .. }) = action.instructions().get(translator.position) {
         translator.arrive(&flow);
         if translator.is_reachable && translator.predicate != Number::FALSE {
             translator.operation(operation, &flow);
@@ -75,7 +89,12 @@ pub fn translate(
 }
 
 impl<'a> Translator<'a> {
-    fn new(mut builder: FunctionBuilder<'a>, setting: &'a Setting, pinned: &'a mut Pinned) -> Self {
+    fn new(
+        mut builder: FunctionBuilder<'a>,
+        action: &Action,
+        setting: &'a Setting,
+        pinned: &'a mut Pinned,
+    ) -> Self {
         let entry = builder.create_block();
         builder.append_block_params_for_function_params(entry);
         builder.switch_to_block(entry);
@@ -83,20 +102,35 @@ impl<'a> Translator<'a> {
         let [state, origin, random] = std::array::from_fn(|at| builder.block_params(entry)[at]);
         let rounds = setting.whole().map(|whole| whole.round);
         let scratch = rounds.map_or(0..0, |round| round.registers.scratch.index()..round.size);
+        let liveness = match rounds {
+            Some(_) => Liveness::of(action.instructions(), |slot| setting.scratch(slot).is_none()),
+            None => Liveness::none(action.instructions()),
+        };
+        // In a long function the allocator would spill the address of the state, which all code needs.
+        let pinned_before = rounds.map(|_| {
+            let before = builder.ins().get_pinned_reg(I64);
+            builder.ins().set_pinned_reg(origin);
+            before
+        });
         Translator {
             scratch: scratch.map(|_| builder.declare_var(I64)).collect(),
             builder,
             setting,
             pinned,
             state,
-            origin,
+            origin: Some(origin),
             random,
             cache: Cache::default(),
+            liveness,
+            live: Live::ALL,
+            pinned_before,
             reach: Reach::default(),
             predicate: Number::TRUE,
             predicated: None,
             position: 0,
             is_reachable: true,
+            is_rare: false,
+            negated: FxHashMap::default(),
             labels: FxHashMap::default(),
             exits: Vec::new(),
         }
@@ -117,14 +151,29 @@ impl<'a> Translator<'a> {
     }
 
     fn give(&mut self, code: u64) {
+        if let Some(before) = self.pinned_before {
+            self.builder.ins().set_pinned_reg(before);
+        }
         let code = self.value(Number::Known(code));
         self.builder.ins().return_(&[code]);
     }
 
     /// Switches to a block to which no further jump will lead.
     pub fn go_on_in(&mut self, block: Block) {
-        self.builder.switch_to_block(block);
+        self.switch_to(block);
         self.builder.seal_block(block);
+    }
+
+    fn switch_to(&mut self, block: Block) {
+        self.builder.switch_to_block(block);
+        self.origin.take_if(|_| self.pinned_before.is_some());
+        if self.is_rare {
+            self.builder.set_cold_block(block);
+        }
+    }
+
+    pub fn origin(&mut self) -> Value {
+        *self.origin.get_or_insert_with(|| self.builder.ins().get_pinned_reg(I64))
     }
 
     /// The block of a position, for a jump from here.
@@ -150,11 +199,14 @@ impl<'a> Translator<'a> {
                 self.predicate = self.or(self.predicate, is_taken);
             }
             if position < end {
+                // Both sides of a branch run here, and what one overwrites the other may keep.
+                self.live = Live::ALL;
                 self.predicated = Some((end, pending));
                 return;
             }
             self.predicate = Number::TRUE;
         }
+        self.live = self.liveness.before(position);
         let begins_loop = flow.begins_loop(position);
         if !begins_loop && !self.labels.contains_key(&position) {
             return;
@@ -165,10 +217,10 @@ impl<'a> Translator<'a> {
         let new = || (self.builder.create_block(), Cache::default());
         let (block, cache) = self.labels.entry(position).or_insert_with(new);
         let (block, cache) = (*block, std::mem::take(cache));
-        self.is_reachable = true;
+        (self.is_reachable, self.is_rare) = (true, flow.is_rare(position));
         if begins_loop {
             self.cache = Cache::default();
-            self.builder.switch_to_block(block);
+            self.switch_to(block);
         } else {
             self.cache = cache;
             self.go_on_in(block);
@@ -188,16 +240,18 @@ impl<'a> Translator<'a> {
         match condition {
             Number::FALSE => {}
             Number::Known(_) => self.go_to(target),
-            Number::Computed(condition, _) => {
+            Number::Computed(..) => {
                 let block = self.way_to(target);
+                self.is_rare = flow.is_rare(self.position + 1);
                 self.branch(condition, block);
             }
         }
     }
 
-    fn branch(&mut self, condition: Value, taken: Block) {
+    fn branch(&mut self, condition: Number, taken: Block) {
         let next = self.builder.create_block();
-        self.builder.ins().brif(condition, taken, &[], next, &[]);
+        let (condition, [taken, other]) = self.affirmed(condition, [taken, next]);
+        self.builder.ins().brif(condition, taken, &[], other, &[]);
         self.go_on_in(next);
     }
 
@@ -213,7 +267,6 @@ impl<'a> Translator<'a> {
             self.exits.push((code, block));
             block
         });
-        let condition = self.value(condition);
         self.branch(condition, block);
     }
 
@@ -232,7 +285,18 @@ impl<'a> Translator<'a> {
     }
 
     fn operation(&mut self, operation: &Operation, flow: &Flow) {
+        if self.predicated.is_none() {
+            self.live = self.liveness.during(self.position, operation);
+        }
         match operation {
+            Operation::Assign(to, Expr::Constant(0))
+                if self.predicated.is_none()
+                    && self.setting.scratch(to.slot).is_none()
+                    && let count @ 4.. = flow.clearing(self.position, to.slot) =>
+            {
+                self.clear(to.slot, count / 2);
+                self.position += count / 2 * 2 - 1;
+            }
             Operation::Assign(to, value) => {
                 let number = self.word(value);
                 self.store(to, number);
@@ -246,6 +310,8 @@ impl<'a> Translator<'a> {
                 } else {
                     let number = self.draw(*scalar, bounds);
                     self.store(to, number);
+                    // Until it is stored, a drawn word keeps several of the generator's in registers.
+                    self.settle(&EVERY_SLOT);
                 }
             }
             Operation::Restart(timebase, clock) => {
@@ -264,6 +330,7 @@ impl<'a> Translator<'a> {
             }
             Operation::Jump(condition, target) => {
                 let holds = self.condition(condition);
+                self.live = self.liveness.after(self.position, operation);
                 self.jump(holds, *target as usize, flow);
             }
         }

@@ -174,15 +174,14 @@ impl<S: Stepper> Driver<'_, S> {
         let Some(round) = self.chooser.as_seeded().and_then(|_| fuse(self.system)) else {
             return Ok(self.stepper.compile());
         };
-        let mut track = match Track::new(self.system, &round, self.snapshot.is_some()) {
+        self.walk_to_observation()?;
+        let mut track = match Track::new(self.system, &round, &self.state, self.snapshot.is_some())
+        {
             Ok(track) => track,
             Err(error) => return Ok(Err(error)),
         };
         let mut pause = 1;
         loop {
-            while !self.is_at_observation() {
-                self.walk(1)?;
-            }
             let before = self.counters.progress.steps;
             self.sprint(&mut track)?;
             // A sprint costs time even if it does no round.
@@ -192,7 +191,15 @@ impl<S: Stepper> Driver<'_, S> {
                 LONGEST_PAUSE.min(2 * pause)
             };
             self.walk(pause)?;
+            self.walk_to_observation()?;
         }
+    }
+
+    fn walk_to_observation(&mut self) -> Result<(), Stop> {
+        while !self.is_at_observation() {
+            self.walk(1)?;
+        }
+        Ok(())
     }
 
     /// Whether nothing has been tried since the last observation.

@@ -9,7 +9,7 @@ use super::driver::Extent;
 
 /// What fusing and compiling take: to begin, and for each node of a guard or an action.
 const START: Duration = Duration::from_millis(1);
-const NODE: Duration = Duration::from_nanos(2000);
+const NODE: Duration = Duration::from_nanos(3000);
 
 /// A run goes on for this share of the cost first, so that its pace is known.
 const SAMPLE: f64 = 0.05;

@@ -57,11 +57,17 @@ enum Finish {
 }
 
 impl<'a> Track<'a> {
-    pub fn new(system: &'a System, round: &'a Round, can_be_void: bool) -> Result<Self, JitError> {
+    /// `state` is at an observation.
+    pub fn new(
+        system: &'a System,
+        round: &'a Round,
+        state: &[Word],
+        can_be_void: bool,
+    ) -> Result<Self, JitError> {
         Ok(Track {
             system,
             round,
-            library: Library::compile([&round.action], &Setting::of_round(system, round))?,
+            library: Library::compile([&round.action], &Setting::of_round(system, round, state))?,
             forecast: Forecast::new(system, round),
             state: vec![0; round.size],
             checkpoint: vec![0; round.size],
