@@ -8,8 +8,10 @@ mod loading;
 mod measure;
 mod proving;
 mod scanning;
+mod searching;
 mod simulating;
 mod stepping;
+mod symbolic;
 
 use std::env;
 use std::path::PathBuf;
@@ -25,6 +27,8 @@ const GOALS: &[(&str, Benchmark)] = &[
     ("start", scanning::start),
     ("idle", simulating::idle),
     ("interactions", stepping::philosophers),
+    ("search", searching::philosophers),
+    ("symbolic", symbolic::proofs),
     ("trace", simulating::trace),
 ];
 

@@ -1,12 +1,14 @@
-//! The explicit engine: a breadth-first search over the states of the reference interpreter.
+//! The explicit engine: a breadth-first search over the states of the interpreter.
 //!
 //! A [`Plan`] fixes what one search looks for and what it stores. A [`Search`] carries it out. This
 //! module posts what it finds, and makes a new plan when the old one fails or no longer pays.
 
 mod alternatives;
 mod expander;
+mod footprint;
 mod graph;
 mod layout;
+mod memo;
 mod plan;
 mod search;
 mod store;
@@ -21,7 +23,7 @@ use plcbip_connectors::{Meaning, PropertyId, System};
 
 use self::alternatives::Breadth;
 use self::plan::Plan;
-use self::search::Search;
+use self::search::{Compilation, Search};
 use crate::{Board, Engine, Goal, Limits, Trail};
 
 /// After this many steps, and each time they have doubled, a smaller plan is considered.
@@ -58,7 +60,11 @@ enum Obstacle {
 
 /// Settles the open goals of a board, or leaves a note on each that it cannot settle.
 pub fn search(board: &Board, options: Options) -> Statistics {
-    let mut campaign = Campaign { board, options, statistics: Statistics::default() };
+    search_with(board, options, Compilation::WhenItPays)
+}
+
+fn search_with(board: &Board, options: Options, compilation: Compilation) -> Statistics {
+    let mut campaign = Campaign { board, options, compilation, statistics: Statistics::default() };
     let goals = board.open_goals();
     let decided = campaign.decide(&goals, Breadth::Every);
     let statistics = campaign.statistics;
@@ -121,6 +127,7 @@ pub fn are_alike(system: &System, goal: Goal, states: [&[Word]; 2]) -> bool {
 struct Campaign<'a> {
     board: &'a Board<'a>,
     options: Options,
+    compilation: Compilation,
     statistics: Statistics,
 }
 
@@ -168,7 +175,7 @@ impl<'a> Campaign<'a> {
                 waiting.retain(|&goal| !self.board.has_note(Engine::Explicit, goal));
                 self.note(&waiting, "the search was stopped before it began");
             })?;
-            let plan = Plan { breadth, ..plan };
+            let plan = Plan { breadth, compilation: self.compilation, ..plan };
             let done = self.carry_out(&plan)?;
             waiting.retain(|goal| self.board.is_open(*goal) && !done.contains(goal));
             if waiting.is_empty() {

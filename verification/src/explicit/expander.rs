@@ -9,6 +9,7 @@ use plcbip_engine::{Alarms, Halt, Interpreter};
 use super::Obstacle;
 use super::alternatives::{Alternatives, Forced};
 use super::graph::Label;
+use super::memo::Memo;
 use super::plan::Plan;
 use super::stubborn::Stubborn;
 use crate::Goal;
@@ -33,7 +34,7 @@ pub struct Successor {
     pub label: Label,
     /// Those that are reached on the way. Some may not be the plan's.
     pub goals: Vec<Goal>,
-    /// Empty for the start, and for a state in which the behaviour ends.
+    /// Empty for the start, for a state in which the behaviour ends, and for a recalled step.
     pub interactions: Vec<InteractionId>,
     alternatives: Alternatives,
 }
@@ -57,16 +58,16 @@ impl Successor {
     }
 }
 
-/// Takes each successor, and may end the expansion with a result.
-pub type Visitor<'v, T> = dyn FnMut(&Successor) -> ControlFlow<T> + 'v;
-
 pub struct Expander<'p> {
     plan: &'p Plan<'p>,
     must_stop: &'p (dyn Fn() -> bool + Sync),
     interpreter: Interpreter<'p>,
+    memo: Memo,
     stubborn: Option<Stubborn<'p>>,
     alarms: Alarms,
     source: Vec<Word>,
+    /// Whether `source` is the state that is being expanded.
+    is_unpacked: bool,
     state: Vec<Word>,
     trial: Vec<Word>,
     candidates: Vec<InteractionId>,
@@ -83,6 +84,7 @@ impl<'p> Expander<'p> {
     pub fn new(
         plan: &'p Plan<'p>,
         interpreter: Interpreter<'p>,
+        memo: Memo,
         must_stop: &'p (dyn Fn() -> bool + Sync),
     ) -> Self {
         let successor = Successor {
@@ -97,9 +99,11 @@ impl<'p> Expander<'p> {
             plan,
             must_stop,
             interpreter,
+            memo,
             stubborn: plan.dependence.as_ref().map(Stubborn::new),
             alarms: Alarms::new(&plan.system),
             source: Vec::new(),
+            is_unpacked: false,
             state: Vec::new(),
             trial: Vec::new(),
             candidates: Vec::new(),
@@ -112,44 +116,80 @@ impl<'p> Expander<'p> {
     }
 
     /// Visits the successors of a state, always in the same order. Without a state, it is the
-    /// initial one that is visited.
+    /// initial one that is visited. `visit` may end the expansion with a result.
     pub fn expand<T>(
         &mut self,
         packed: Option<&[u64]>,
         phase: Phase,
-        visit: &mut Visitor<T>,
+        visit: &mut impl FnMut(&Successor) -> ControlFlow<T>,
     ) -> Result<Option<T>, Obstacle> {
         self.poll()?;
         self.can_tick = false;
         let Some(packed) = packed else {
             return Ok(self.start().then(|| visit(&self.successor).break_value()).flatten());
         };
-        self.plan.layout.unpack(packed, &mut self.source);
-        let guards =
-            self.interpreter.candidates(&self.source, &mut self.candidates, &mut self.alarms);
-        if guards.is_err() || self.candidates.is_empty() {
+        self.is_unpacked = false;
+        if let Err(ending) = self.find_candidates(packed) {
             self.successor.clear();
-            self.successor.goals.push(if guards.is_ok() {
-                Goal::Deadlock
-            } else {
-                Goal::RuntimeError
-            });
+            self.successor.goals.push(ending);
             return Ok(visit(&self.successor).break_value());
-        }
-        if let Some(stubborn) = &mut self.stubborn {
-            stubborn.narrow(&self.plan.system, &self.source, &mut self.candidates);
         }
         for position in 0..self.candidates.len() {
             let interaction = self.candidates[position];
             let is_tick = self.role(interaction) == Role::Tick;
             self.can_tick |= is_tick;
-            if is_tick == (phase == Phase::Tick)
-                && let Some(result) = self.fire_all_ways(interaction, visit)?
-            {
-                return Ok(Some(result));
+            if is_tick != (phase == Phase::Tick) {
+                continue;
+            }
+            let result = match self.recall(interaction, packed) {
+                true => visit(&self.successor).break_value(),
+                false => self.fire_all_ways(interaction, packed, visit)?,
+            };
+            if result.is_some() {
+                return Ok(result);
             }
         }
         Ok(None)
+    }
+
+    /// Fails with the goal by which the behaviour ends here.
+    fn find_candidates(&mut self, packed: &[u64]) -> Result<(), Goal> {
+        let is_known = self.memo.recall_candidates(packed, &mut self.candidates);
+        if !is_known || self.stubborn.is_some() {
+            self.unpack(packed);
+        }
+        if !is_known {
+            self.interpreter
+                .candidates(&self.source, &mut self.candidates, &mut self.alarms)
+                .map_err(|_| Goal::RuntimeError)?;
+            self.memo.learn_candidates(packed, &self.candidates);
+        }
+        if self.candidates.is_empty() {
+            return Err(Goal::Deadlock);
+        }
+        if let Some(stubborn) = &mut self.stubborn {
+            stubborn.narrow(&self.plan.system, &self.source, &mut self.candidates);
+        }
+        Ok(())
+    }
+
+    fn unpack(&mut self, packed: &[u64]) {
+        if !std::mem::replace(&mut self.is_unpacked, true) {
+            self.plan.layout.unpack(packed, &mut self.source);
+        }
+    }
+
+    /// Makes a step without the interpreter, if the memo knows it.
+    #[inline]
+    fn recall(&mut self, interaction: InteractionId, packed: &[u64]) -> bool {
+        let successor = &mut self.successor;
+        let Some(&label) = self.memo.recall_step(interaction, packed, &mut successor.packed) else {
+            return false;
+        };
+        successor.clear();
+        (successor.has_state, successor.label) = (true, label);
+        self.steps += 1;
+        true
     }
 
     fn role(&self, interaction: InteractionId) -> Role {
@@ -177,12 +217,16 @@ impl<'p> Expander<'p> {
         self.finish(started)
     }
 
+    #[inline(never)]
     fn fire_all_ways<T>(
         &mut self,
         interaction: InteractionId,
-        visit: &mut Visitor<T>,
+        packed: &[u64],
+        visit: &mut impl FnMut(&Successor) -> ControlFlow<T>,
     ) -> Result<Option<T>, Obstacle> {
+        self.unpack(packed);
         self.successor.alternatives.begin();
+        let mut is_first = true;
         loop {
             self.poll()?;
             self.successor.clear();
@@ -201,8 +245,12 @@ impl<'p> Expander<'p> {
                 return Ok(Some(result));
             }
             if !self.successor.alternatives.advance() {
+                if is_first && let Some(target) = self.successor.state() {
+                    self.memo.learn_step(interaction, [packed, target], self.successor.label);
+                }
                 return Ok(None);
             }
+            is_first = false;
         }
     }
 

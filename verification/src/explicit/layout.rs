@@ -61,6 +61,18 @@ impl Layout {
         Layout { live: Some((control, masks)), ..self }
     }
 
+    /// Whether a field is ever stored as another value than it has.
+    pub fn resets(&self) -> bool {
+        let whole = self.mask(|_| true);
+        self.live.iter().flat_map(|(_, masks)| masks).any(|mask| *mask != whole)
+    }
+
+    /// The word and the bits of a slot, if it is stored.
+    pub fn place(&self, slot: Slot) -> Option<(usize, u64)> {
+        let field = &self.fields[self.fields.binary_search_by_key(&slot, |it| it.slot).ok()?];
+        Some((field.word, field.mask << field.shift))
+    }
+
     /// The words of a packed state.
     pub fn width(&self) -> usize {
         self.width

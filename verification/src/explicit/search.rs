@@ -4,24 +4,30 @@
 //! the order of its sources. So states get the same numbers however many threads there are.
 
 mod batch;
+mod compilation;
 mod trails;
 
 use std::collections::VecDeque;
+use std::time::Instant;
 
 use index_vec::{IndexVec, index_vec};
 use plcbip_components::Time;
 use plcbip_engine::Interpreter;
 
 use self::batch::{Batch, Harvest};
+pub use self::compilation::Compilation;
 use super::Obstacle;
 use super::expander::{Expander, Phase};
 use super::graph::{self, Edge};
+use super::memo::Memo;
 use super::plan::Plan;
-use super::store::{OUTSIDE, StateId, Store};
+use super::store::{OUTSIDE, STRIDE, StateId, Store};
 use crate::Goal;
 
-/// A batch is sized to fire about this many steps.
+/// A batch is sized to fire about this many steps, or in a long search this share of all so far.
 const BATCH_STEPS: u64 = 1 << 16;
+const BATCH_SHARE: u64 = 64;
+const MOST_BATCH_STEPS: u64 = 1 << 18;
 /// For each state: its parent, its place in the queues, and its count under a mask.
 const LINK_BYTES: usize = 4 * size_of::<StateId>();
 /// Well below what the ids can number.
@@ -42,6 +48,8 @@ pub struct Search<'p> {
     must_stop: &'p (dyn Fn() -> bool + Sync),
     memory: usize,
     interpreter: Interpreter<'p>,
+    /// `None` once it has been tried.
+    compiles_at: Option<Instant>,
     /// One for each thread.
     expanders: Vec<Expander<'p>>,
     store: Store,
@@ -71,13 +79,15 @@ impl<'p> Search<'p> {
         must_stop: &'p (dyn Fn() -> bool + Sync),
     ) -> Self {
         let interpreter = Interpreter::new(&plan.system);
-        let expander = |_| Expander::new(plan, interpreter.clone(), must_stop);
+        let memo = Memo::new(plan);
+        let expander = |_| Expander::new(plan, interpreter.clone(), memo.clone(), must_stop);
         Search {
             plan,
             must_stop,
             memory,
             expanders: (0..threads.max(1)).map(expander).collect(),
             interpreter,
+            compiles_at: Some(plan.compilation.due(&plan.system)),
             store: Store::new(plan.layout.width()),
             parents: index_vec![OUTSIDE],
             edges: plan.goals.iter().any(|goal| graph::is_needed_for(*goal)).then(Vec::new),
@@ -134,6 +144,10 @@ impl<'p> Search<'p> {
     /// Expands one batch, and returns the earliest finding of each goal that is met for the first
     /// time. After an obstacle the search cannot go on.
     pub fn advance(&mut self) -> Result<Vec<Finding>, Obstacle> {
+        if self.compiles_at.take_if(|due| *due <= Instant::now()).is_some() {
+            // Where there is no machine code, the interpreter goes on.
+            _ = self.interpreter.compile();
+        }
         let (count, steps) = (self.batch_size.min(self.level.len()), self.steps());
         let sources: Vec<_> = self.level.range(..count).copied().collect();
         let batch = Batch {
@@ -146,7 +160,8 @@ impl<'p> Search<'p> {
         };
         let harvests = batch.reap(&sources, &mut self.expanders)?;
         self.level.drain(..count);
-        let fitting = count as u64 * BATCH_STEPS / (self.steps() - steps + count as u64);
+        let budget = (steps / BATCH_SHARE).clamp(BATCH_STEPS, MOST_BATCH_STEPS);
+        let fitting = count as u64 * budget / (self.steps() - steps + count as u64);
         self.batch_size = (fitting as usize).clamp(1, 2 * self.batch_size);
         let mut findings = Vec::new();
         harvests.into_iter().for_each(|harvest| self.merge(harvest, &mut findings));
@@ -172,10 +187,15 @@ impl<'p> Search<'p> {
 
     fn merge(&mut self, harvest: Harvest, findings: &mut Vec<Finding>) {
         let mut ids = Vec::with_capacity(harvest.parents.len());
-        for (packed, &parent) in harvest.fresh.states().zip(&harvest.parents) {
-            let (id, is_new) = self.store.insert(packed);
-            self.parents.extend(is_new.then_some(parent));
-            ids.push(id);
+        let width = self.store.width();
+        let strides = harvest.fresh.words().chunks(STRIDE * width);
+        for (words, parents) in strides.zip(harvest.parents.chunks(STRIDE)) {
+            self.store.prefetch(words);
+            for (packed, &parent) in words.chunks_exact(width).zip(parents) {
+                let (id, is_new) = self.store.insert(packed);
+                self.parents.extend(is_new.then_some(parent));
+                ids.push(id);
+            }
         }
         if let Some(edges) = &mut self.edges {
             edges.extend(harvest.edges_with(&ids));

@@ -4,6 +4,7 @@ mod agreement;
 mod graphs;
 mod limits;
 mod naive;
+mod nets;
 mod reductions;
 
 use std::sync::atomic::AtomicBool;
@@ -17,7 +18,7 @@ use plcbip_connectors::{
     PropertyId, Role, System, Timing,
 };
 
-use super::{Options, Statistics, search};
+use super::{Compilation, Options, Statistics, search, search_with};
 use crate::board::{Answer, Entry};
 use crate::{Board, Counterexample, Goal, Limits};
 
@@ -59,8 +60,21 @@ fn check(system: &System, goals: &[Goal], options: Options) -> Results {
 }
 
 fn check_within(system: &System, goals: &[Goal], options: Options, limits: Limits) -> Results {
+    check_by(system, goals, limits, |board| search(board, options))
+}
+
+fn check_compiled(system: &System, goals: &[Goal], options: Options) -> Results {
+    check_by(system, goals, LIMITS, |board| search_with(board, options, Compilation::AtOnce))
+}
+
+fn check_by(
+    system: &System,
+    goals: &[Goal],
+    limits: Limits,
+    search: impl FnOnce(&Board) -> Statistics,
+) -> Results {
     let board = Board::new(system, goals.to_vec(), limits);
-    let statistics = search(&board, options);
+    let statistics = search(&board);
     Results { statistics, entries: goals.iter().map(|&goal| board.entry(goal)).collect() }
 }
 

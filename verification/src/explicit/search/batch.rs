@@ -9,8 +9,8 @@ use super::Finding;
 use crate::Goal;
 use crate::explicit::Obstacle;
 use crate::explicit::expander::{Expander, Phase, Successor};
-use crate::explicit::graph::{EDGE_BYTES, Edge};
-use crate::explicit::store::{OUTSIDE, StateId, Store};
+use crate::explicit::graph::{EDGE_BYTES, Edge, Label};
+use crate::explicit::store::{OUTSIDE, STRIDE, StateId, Store, append};
 
 /// A thread takes this many shares of a batch on average, so that none is left waiting long.
 const SHARES_PER_THREAD: usize = 4;
@@ -39,6 +39,17 @@ pub struct Harvest {
     known: StateId,
     pub ticking: Vec<StateId>,
     pub findings: Vec<Finding>,
+    /// The successors that have not been looked up yet, and a state for each.
+    pending: Vec<Arrival>,
+    pending_words: Vec<u64>,
+    /// The edges from the source of the last one.
+    siblings: FxHashSet<Edge>,
+}
+
+struct Arrival {
+    source: StateId,
+    label: Label,
+    has_state: bool,
 }
 
 impl Harvest {
@@ -67,6 +78,7 @@ impl Batch<'_> {
             {
                 self.expand(source, first, &mut harvest)?;
             }
+            self.identify_pending(&mut harvest)?;
             harvests.push(harvest);
         }
         if !rest.is_empty() {
@@ -90,6 +102,7 @@ impl Batch<'_> {
                 let mut harvest = self.empty_harvest();
                 let result =
                     share.iter().try_for_each(|&id| self.expand(id, expander, &mut harvest));
+                let result = result.and_then(|()| self.identify_pending(&mut harvest));
                 done.push((position, result.map(|()| harvest)));
             }
         };
@@ -114,12 +127,15 @@ impl Batch<'_> {
 
     fn empty_harvest(&self) -> Harvest {
         Harvest {
-            fresh: Store::new(self.store.get(OUTSIDE).len()),
+            fresh: Store::new(self.store.width()),
             parents: Vec::new(),
             edges: Vec::new(),
             known: StateId::new(self.store.count()),
             ticking: Vec::new(),
             findings: Vec::new(),
+            pending: Vec::new(),
+            pending_words: Vec::new(),
+            siblings: FxHashSet::default(),
         }
     }
 
@@ -129,19 +145,17 @@ impl Batch<'_> {
         expander: &mut Expander,
         harvest: &mut Harvest,
     ) -> Result<(), Obstacle> {
-        let mut edges = FxHashSet::default();
         let mut visit = |successor: &Successor| {
-            self.note_goals(source, successor, &mut harvest.findings);
-            let to = match successor.state() {
-                Some(packed) => self.identify(source, packed, harvest)?,
-                None => OUTSIDE,
-            };
-            let edge = Edge { from: source, to, label: successor.label };
-            if self.keeps_edges && edges.insert(edge) {
-                self.claim(EDGE_BYTES + size_of::<Edge>())?;
-                harvest.edges.push(edge);
+            if !successor.goals.is_empty() {
+                self.note_goals(source, successor, &mut harvest.findings);
             }
-            ControlFlow::Continue(())
+            let (label, state) = (successor.label, successor.state());
+            harvest.pending.push(Arrival { source, label, has_state: state.is_some() });
+            append(&mut harvest.pending_words, state.unwrap_or(self.store.get(OUTSIDE)));
+            if harvest.pending.len() < STRIDE {
+                return ControlFlow::Continue(());
+            }
+            self.identify_pending(harvest).map_or_else(ControlFlow::Break, ControlFlow::Continue)
         };
         let packed = (source != OUTSIDE).then(|| self.store.get(source));
         if let Some(obstacle) = expander.expand(packed, self.phase, &mut visit)? {
@@ -162,29 +176,40 @@ impl Batch<'_> {
         }
     }
 
-    fn identify(
-        &self,
-        source: StateId,
-        packed: &[u64],
-        harvest: &mut Harvest,
-    ) -> ControlFlow<Obstacle, StateId> {
-        if let Some(id) = self.store.find(packed) {
-            return ControlFlow::Continue(id);
+    #[inline(never)]
+    fn identify_pending(&self, harvest: &mut Harvest) -> Result<(), Obstacle> {
+        let Harvest { fresh, parents, edges, known, pending, pending_words, siblings, .. } = harvest;
+        let (states_before, edges_before) = (parents.len(), edges.len());
+        self.store.prefetch(pending_words);
+        self.store.prefetch_states(pending_words);
+        for (arrival, packed) in pending.iter().zip(pending_words.chunks_exact(fresh.width())) {
+            let to = if !arrival.has_state {
+                OUTSIDE
+            } else if let Some(id) = self.store.find(packed) {
+                id
+            } else {
+                let (id, is_new) = fresh.insert(packed);
+                parents.extend(is_new.then_some(arrival.source));
+                *known + id.index()
+            };
+            if self.keeps_edges {
+                let edge = Edge { from: arrival.source, to, label: arrival.label };
+                if edges.last().is_some_and(|last| last.from != edge.from) {
+                    siblings.clear();
+                }
+                edges.extend(siblings.insert(edge).then_some(edge));
+            }
         }
-        let (id, is_new) = harvest.fresh.insert(packed);
-        if is_new {
-            // While it is merged, a state is both in the harvest and in the store.
-            self.claim(2 * self.state_bytes)?;
-            harvest.parents.push(source);
-        }
-        ControlFlow::Continue(harvest.known + id.index())
+        pending.clear();
+        pending_words.clear();
+        // While they are merged, states and edges are both in the harvest and in the search.
+        let states = (parents.len() - states_before) * 2 * self.state_bytes;
+        self.claim(states + (edges.len() - edges_before) * (EDGE_BYTES + size_of::<Edge>()))
     }
 
-    fn claim(&self, bytes: usize) -> ControlFlow<Obstacle> {
+    fn claim(&self, bytes: usize) -> Result<(), Obstacle> {
         let take = |room: usize| room.checked_sub(bytes);
-        match self.room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take) {
-            Ok(_) => ControlFlow::Continue(()),
-            Err(_) => ControlFlow::Break(Obstacle::Memory),
-        }
+        let taken = self.room.fetch_update(Ordering::Relaxed, Ordering::Relaxed, take);
+        taken.map(drop).map_err(|_| Obstacle::Memory)
     }
 }

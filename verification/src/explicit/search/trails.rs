@@ -8,6 +8,7 @@ use super::{Finding, Search};
 use crate::explicit::Obstacle;
 use crate::explicit::expander::{Expander, Phase, Successor};
 use crate::explicit::graph::{self, Edge, Graph};
+use crate::explicit::memo::Memo;
 use crate::explicit::store::{OUTSIDE, StateId};
 use crate::trail::{Leg, Move};
 use crate::{Goal, Trail};
@@ -58,7 +59,9 @@ struct Tracer<'a, 'p> {
 
 impl<'a, 'p> Tracer<'a, 'p> {
     fn new(search: &'a Search<'p>) -> Self {
-        let expander = Expander::new(search.plan, search.interpreter.clone(), search.must_stop);
+        // A recalled step would tell neither its moves nor its goals.
+        let (interpreter, memo) = (search.interpreter.clone(), Memo::default());
+        let expander = Expander::new(search.plan, interpreter, memo, search.must_stop);
         let system = &search.plan.system;
         Tracer { search, system, expander, trail: Trail::default(), moves: Vec::new() }
     }

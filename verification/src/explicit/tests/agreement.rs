@@ -1,11 +1,12 @@
 //! On generated systems, every kind of search agrees with the naive one.
 
-use plcbip_engine::{evaluate, generate};
+use plcbip_engine::{Interpreter, evaluate, generate};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::graphs::recurring;
 use super::naive::Naive;
+use super::nets::net;
 use super::*;
 
 fn goals_of(system: &System) -> Vec<Goal> {
@@ -31,10 +32,13 @@ fn cost(system: &System, goal: Goal, found: &Counterexample) -> u64 {
 }
 
 fn assert_agrees(system: &System, naive: &Naive, goals: &[Goal], options: Options) -> Results {
-    let results = check(system, goals, options);
+    assert_earliest(system, naive, goals, check(system, goals, options))
+}
+
+fn assert_earliest(system: &System, naive: &Naive, goals: &[Goal], results: Results) -> Results {
     for (position, &goal) in goals.iter().enumerate() {
         let found = results.counterexample(position).map(|found| cost(system, goal, found));
-        assert_eq!(found, naive.earliest(goal), "{goal:?} with {options:?}");
+        assert_eq!(found, naive.earliest(goal), "{goal:?} among {goals:?}");
     }
     results
 }
@@ -84,6 +88,51 @@ proptest! {
             prop_assert_eq!(is_found, stays_away.contains(&true));
         }
     }
+}
+
+#[test]
+fn recalled_steps_change_no_count_and_no_earliest_finding() {
+    let mut compared = 0;
+    for system in (0..150).map(net) {
+        let Some(naive) = Naive::explore(&system) else { continue };
+        let all = goals_of(&system);
+        // Only without points of no return does a step pass over the clauses of witnesses.
+        let mut plain = all.clone();
+        plain.retain(|goal| !matches!(goal, Goal::PointOfNoReturn(_)));
+        for goals in [all, plain] {
+            let whole = assert_agrees(&system, &naive, &goals, WHOLE).statistics;
+            assert_eq!(whole.states, naive.combinations() as u64);
+            assert_agrees(&system, &naive, &goals, REDUCED);
+        }
+        assert_agrees(&system, &naive, &[Goal::Deadlock], REDUCED);
+        compared += 1;
+    }
+    assert!(compared > 100, "{compared}");
+}
+
+#[test]
+fn machine_code_changes_no_count_and_no_earliest_finding() {
+    let mut compared = 0;
+    for system in (0..40).map(generate::system).chain((0..10).map(net)) {
+        let Some(naive) = Naive::explore(&system) else { continue };
+        Interpreter::new(&system).compile().unwrap();
+        let goals = goals_of(&system);
+        for options in [WHOLE, REDUCED] {
+            let compiled = check_compiled(&system, &goals, options);
+            let compiled = assert_earliest(&system, &naive, &goals, compiled).statistics;
+            assert_eq!(compiled, check(&system, &goals, options).statistics);
+        }
+        compared += 1;
+    }
+    assert!(compared > 30, "{compared}");
+}
+
+#[test]
+fn two_threads_count_the_states_of_the_philosophers() {
+    let options = Options { threads: 2, ..WHOLE };
+    let results = check(&generate::philosophers(14), &[Goal::Deadlock], options);
+    assert_eq!(results.statistics, Statistics { states: 195_025, is_complete: true });
+    assert_eq!(results.steps(0), None);
 }
 
 #[test]
