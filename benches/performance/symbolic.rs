@@ -32,7 +32,8 @@ struct Attempt {
 }
 
 pub fn proofs(files: &[PathBuf]) -> Fallible<()> {
-    let scenarios = if files.is_empty() { SCENARIOS.map(in_project).into() } else { files.to_vec() };
+    let scenarios =
+        if files.is_empty() { SCENARIOS.map(in_project).into() } else { files.to_vec() };
     let attempt = |path: &PathBuf| Ok([by_plcbip(path)?, by_abc(path)?]);
     let all = scenarios.iter().map(attempt).collect::<Fallible<Vec<_>>>()?;
     let lost = all.iter().filter(|[ours, abc]| abc.is_solved && !ours.is_solved).count();

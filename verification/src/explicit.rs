@@ -10,6 +10,7 @@ mod graph;
 mod layout;
 mod memo;
 mod plan;
+mod recent;
 mod search;
 mod store;
 mod stubborn;

@@ -11,6 +11,7 @@ use super::alternatives::{Alternatives, Forced};
 use super::graph::Label;
 use super::memo::Memo;
 use super::plan::Plan;
+use super::recent::Recent;
 use super::stubborn::Stubborn;
 use crate::Goal;
 use crate::trail::Move;
@@ -63,6 +64,8 @@ pub struct Expander<'p> {
     must_stop: &'p (dyn Fn() -> bool + Sync),
     interpreter: Interpreter<'p>,
     memo: Memo,
+    /// Present once a recalled step to a state that has been visited may be left out.
+    recent: Option<Recent>,
     stubborn: Option<Stubborn<'p>>,
     alarms: Alarms,
     source: Vec<Word>,
@@ -100,6 +103,7 @@ impl<'p> Expander<'p> {
             must_stop,
             interpreter,
             memo,
+            recent: None,
             stubborn: plan.dependence.as_ref().map(Stubborn::new),
             alarms: Alarms::new(&plan.system),
             source: Vec::new(),
@@ -113,6 +117,11 @@ impl<'p> Expander<'p> {
             steps: 0,
             polls: 0,
         }
+    }
+
+    /// For a search that keeps no edges, and so has no use for a second way to a state.
+    pub fn allow_omissions(&mut self) {
+        self.recent.get_or_insert_default();
     }
 
     /// Visits the successors of a state, always in the same order. Without a state, it is the
@@ -142,6 +151,7 @@ impl<'p> Expander<'p> {
                 continue;
             }
             let result = match self.recall(interaction, packed) {
+                true if self.is_repeat() => None,
                 true => visit(&self.successor).break_value(),
                 false => self.fire_all_ways(interaction, packed, visit)?,
             };
@@ -215,6 +225,11 @@ impl<'p> Expander<'p> {
         };
         self.note_alarms();
         self.finish(started)
+    }
+
+    #[inline]
+    fn is_repeat(&mut self) -> bool {
+        self.recent.as_mut().is_some_and(|recent| recent.repeats(&self.successor.packed))
     }
 
     #[inline(never)]

@@ -148,6 +148,9 @@ impl<'p> Search<'p> {
             // Where there is no machine code, the interpreter goes on.
             _ = self.interpreter.compile();
         }
+        if self.edges.is_none() {
+            self.expanders.iter_mut().for_each(Expander::allow_omissions);
+        }
         let (count, steps) = (self.batch_size.min(self.level.len()), self.steps());
         let sources: Vec<_> = self.level.range(..count).copied().collect();
         let batch = Batch {

@@ -31,7 +31,7 @@ pub struct Store {
 }
 
 #[inline]
-fn hash(packed: &[u64]) -> u64 {
+pub fn hash(packed: &[u64]) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
     let mix = |hash: u64, word: &u64| {
         let product = u128::from(hash ^ word) * u128::from(ODD);

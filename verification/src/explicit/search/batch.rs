@@ -178,7 +178,8 @@ impl Batch<'_> {
 
     #[inline(never)]
     fn identify_pending(&self, harvest: &mut Harvest) -> Result<(), Obstacle> {
-        let Harvest { fresh, parents, edges, known, pending, pending_words, siblings, .. } = harvest;
+        let Harvest { fresh, parents, edges, known, pending, pending_words, siblings, .. } =
+            harvest;
         let (states_before, edges_before) = (parents.len(), edges.len());
         self.store.prefetch(pending_words);
         self.store.prefetch_states(pending_words);

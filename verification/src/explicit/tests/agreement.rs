@@ -99,7 +99,9 @@ fn recalled_steps_change_no_count_and_no_earliest_finding() {
         // Only without points of no return does a step pass over the clauses of witnesses.
         let mut plain = all.clone();
         plain.retain(|goal| !matches!(goal, Goal::PointOfNoReturn(_)));
-        for goals in [all, plain] {
+        // Only without edges are steps to known states left out.
+        let edgeless = plain.iter().copied().filter(|goal| *goal != Goal::TimeLock).collect();
+        for goals in [all, plain, edgeless] {
             let whole = assert_agrees(&system, &naive, &goals, WHOLE).statistics;
             assert_eq!(whole.states, naive.combinations() as u64);
             assert_agrees(&system, &naive, &goals, REDUCED);
@@ -113,7 +115,7 @@ fn recalled_steps_change_no_count_and_no_earliest_finding() {
 #[test]
 fn machine_code_changes_no_count_and_no_earliest_finding() {
     let mut compared = 0;
-    for system in (0..40).map(generate::system).chain((0..10).map(net)) {
+    for system in (0..60).map(generate::system).chain((0..10).map(net)) {
         let Some(naive) = Naive::explore(&system) else { continue };
         Interpreter::new(&system).compile().unwrap();
         let goals = goals_of(&system);

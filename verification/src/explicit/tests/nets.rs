@@ -61,7 +61,7 @@ impl Net {
         for number in 0..CLOCKS {
             let name = format!("clock{number}").into();
             let ty = Type::Clock(Timebase::Wall);
- self.clocks.push(self.system.memory.declare(name, ty, &[], Some(atom)));
+            self.clocks.push(self.system.memory.declare(name, ty, &[], Some(atom)));
         }
         let (port, here) = (self.system.atoms[atom].add_port("tick"), LocationId::new(0));
         let advance = Action::of([Operation::Advance(Timebase::Wall, Expr::time(TICK))]);
