@@ -5,6 +5,7 @@ mod graphs;
 mod limits;
 mod naive;
 mod nets;
+mod recall;
 mod reductions;
 
 use std::sync::atomic::AtomicBool;

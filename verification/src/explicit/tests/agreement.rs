@@ -92,7 +92,7 @@ proptest! {
 
 #[test]
 fn recalled_steps_change_no_count_and_no_earliest_finding() {
-    let mut compared = 0;
+    let (mut compared, mut timed) = (0, 0);
     for system in (0..150).map(net) {
         let Some(naive) = Naive::explore(&system) else { continue };
         let all = goals_of(&system);
@@ -108,8 +108,9 @@ fn recalled_steps_change_no_count_and_no_earliest_finding() {
         }
         assert_agrees(&system, &naive, &[Goal::Deadlock], REDUCED);
         compared += 1;
+        timed += usize::from(system.timing.tick().is_some());
     }
-    assert!(compared > 100, "{compared}");
+    assert!(compared > 100 && timed > 30, "{compared}, {timed}");
 }
 
 #[test]

@@ -20,12 +20,13 @@ struct Net {
 /// monitors with and without memory, and states of several words.
 pub fn net(seed: u64) -> System {
     let mut net = Net { system: System::default(), seed, flags: vec![], clocks: vec![] };
-    let count = 4 + net.below(2);
+    let is_timed = net.below(3) == 0;
+    let count = if is_timed { 3 } else { 4 + net.below(2) };
     (0..count).for_each(|number| net.declare_atom(number));
     for name in ["no_deadlock", "no_runtime_error"] {
         net.system.add_property(name, Span::NOWHERE, Claim::Safety);
     }
-    if net.below(3) == 0 {
+    if is_timed {
         net.add_time();
     }
     (0..count).for_each(|number| net.add_steps(AtomId::new(number), count));
