@@ -221,3 +221,10 @@ fn promela_computes_every_operator_as_the_interpreter_does() {
     system.priorities = Priorities::new(system.interactions.len(), Vec::new()).unwrap();
     assert_eq!(failures_in_spin(&system, 0, 60), (Vec::new(), true));
 }
+
+#[test]
+fn abc_reads_a_circuit_whose_variables_share_a_name() {
+    let mut system = generate::philosophers(3);
+    system.memory.variables.iter_mut().for_each(|variable| variable.name = "temporary".into());
+    assert_eq!(by_abc(&system), [Some(false)]);
+}

@@ -2,7 +2,7 @@
 
 use plcbip_components::{Binary, Content, Expr, Slot, Span, Unary};
 use plcbip_connectors::System;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::one_line;
 use super::{Export, Refusal, claims_left_out, targets};
@@ -136,8 +136,14 @@ fn graph(circuit: &Circuit, outputs: &[Output], names: &FxHashMap<Lit, String>) 
             push_delta(&mut bytes, number(late) - number(early));
         }
     }
+    let mut taken = FxHashSet::default();
     for (position, latch) in latches.iter().enumerate() {
-        let name = names.get(&latch.now).map_or(format!("plcbip#{position}"), |it| one_line(it));
+        let mut name =
+            names.get(&latch.now).map_or(format!("plcbip#{position}"), |it| one_line(it));
+        // Temporaries share a name, and ABC refuses a circuit in which two latches do.
+        if !taken.insert(name.clone()) {
+            name += &format!("~{position}");
+        }
         let sign = if latch.initial { "!" } else { "" };
         bytes.extend(format!("l{position} {sign}{name}\n").bytes());
     }

@@ -41,7 +41,7 @@ pub fn net(seed: u64) -> System {
 impl Net {
     fn below(&mut self, bound: usize) -> usize {
         self.seed = self.seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (self.seed >> 33) as usize % bound
+        ((self.seed ^ self.seed >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 33) as usize % bound
     }
 
     fn declare_atom(&mut self, number: usize) {
