@@ -106,6 +106,7 @@ pub(crate) fn search(
             .threads
             .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from)),
         reduces: options.reduces,
+        compiling: options.backend.in_engine().compiling(),
     };
     let limits = options.limits_from(Instant::now());
     let total = request.properties.len();

@@ -142,11 +142,7 @@ fn follow(
     if let Some(replay) = replay {
         return plcbip_engine::play(&model.system, replay, observer);
     }
-    let backend = match options.backend {
-        Backend::Auto => plcbip_engine::Backend::Auto,
-        Backend::Interpreter => plcbip_engine::Backend::Incremental,
-        Backend::Jit => plcbip_engine::Backend::Compiled,
-    };
+    let backend = options.backend.in_engine();
     let (limit, seed) = (limit(model, options), options.seed.or(model.run.seed).unwrap_or(0));
     plcbip_engine::simulate(
         &model.system,

@@ -35,7 +35,7 @@ pub use interpreter::{Interpreter, RuntimeError};
 pub use jit::JitError;
 pub use replay::{Recorder, Replay, ReplayError};
 pub use run::{
-    Backend, Doubt, Ending, Finding, Limit, Moment, Observer, Options, Outcome, Progress,
-    PropertyOutcome, RunError, Verdict, play, simulate, simulate_with,
+    Backend, Compiling, Doubt, Ending, Finding, Limit, Moment, Observer, Options, Outcome,
+    Progress, PropertyOutcome, RunError, Verdict, play, simulate, simulate_with,
 };
 pub use seeded::Seeded;

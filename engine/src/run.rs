@@ -14,9 +14,10 @@ use std::io;
 use plcbip_components::Time;
 use plcbip_connectors::{System, Timing};
 
-use self::driver::{Compiling, Extent, Terms, drive};
+use self::driver::{Extent, Terms, drive};
 pub use self::observer::{Moment, Observer, Progress};
 pub use self::outcome::{Doubt, Ending, Finding, Outcome, PropertyOutcome, Verdict};
+pub use self::payoff::Compiling;
 use crate::replay::{Length, Player};
 use crate::scheduler::Scheduler;
 use crate::stepper::Reference;
@@ -45,6 +46,16 @@ pub enum Backend {
     Compiled,
     Incremental,
     Reference,
+}
+
+impl Backend {
+    pub fn compiling(self) -> Compiling {
+        match self {
+            Backend::Auto => Compiling::IfItPays,
+            Backend::Compiled => Compiling::AtOnce,
+            Backend::Incremental | Backend::Reference => Compiling::Never,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,12 +105,7 @@ pub fn simulate_with(
             Extent::Scans(end.max(Time::ZERO).word().div_ceil(cycle.word().max(1)))
         }
     };
-    let compiling = match backend {
-        Backend::Auto => Compiling::IfItPays,
-        Backend::Compiled => Compiling::AtOnce,
-        Backend::Incremental | Backend::Reference => Compiling::Never,
-    };
-    let terms = Terms { extent, retries: RETRIES, compiling };
+    let terms = Terms { extent, retries: RETRIES, compiling: backend.compiling() };
     match backend {
         Backend::Reference => drive(system, Reference::new(system), terms, chooser, observer),
         _ => drive(system, Scheduler::new(system), terms, chooser, observer),

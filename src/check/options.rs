@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use crate::Error;
+use crate::{Backend, Error};
 
 /// How to check a scenario, and where to leave the counterexamples.
 #[derive(Clone, Debug)]
@@ -18,6 +18,7 @@ pub struct CheckOptions {
     pub(crate) memory: usize,
     pub(crate) threads: Option<usize>,
     pub(crate) reduces: bool,
+    pub(crate) backend: Backend,
     pub(crate) out: Option<PathBuf>,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
     pub(crate) listener: Option<Listener>,
@@ -70,6 +71,7 @@ impl Default for CheckOptions {
             memory: usize::try_from(4u64 << 30).unwrap_or(usize::MAX),
             threads: None,
             reduces: true,
+            backend: Backend::Auto,
             out: None,
             interrupt: None,
             listener: None,
@@ -129,6 +131,11 @@ impl CheckOptions {
     /// Makes the explicit search visit every state, also those that cannot matter.
     pub fn without_reduction(self) -> Self {
         Self { reduces: false, ..self }
+    }
+
+    /// Chooses what runs the guards and actions in the explicit search.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
     }
 
     /// Writes a replay file, a trace and a timeline of each violation and witness into this folder.

@@ -10,7 +10,7 @@ use plcbip::{CheckOptions, Error, Report, Scenario};
 use signal_hook::consts::SIGINT;
 
 use super::console::Console;
-use super::flags::Loading;
+use super::flags::{Backend, Loading};
 use super::progress::Bar;
 
 #[derive(Args)]
@@ -56,6 +56,9 @@ pub struct Search {
     /// Make the explicit search visit every state
     #[arg(long)]
     no_reduction: bool,
+    /// What runs the model in the explicit search
+    #[arg(long, value_enum, default_value_t)]
+    backend: Backend,
     /// Write a timeline, a trace and a replay file of each violation here
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -113,11 +116,12 @@ impl Search {
     }
 
     fn options(&self) -> CheckOptions {
-        let mut options = CheckOptions::new().engine(match self.engine {
-            Engine::Auto => plcbip::Engine::Auto,
-            Engine::Explicit => plcbip::Engine::Explicit,
-            Engine::Symbolic => plcbip::Engine::Symbolic,
-        });
+        let mut options =
+            CheckOptions::new().backend(self.backend.into()).engine(match self.engine {
+                Engine::Auto => plcbip::Engine::Auto,
+                Engine::Explicit => plcbip::Engine::Explicit,
+                Engine::Symbolic => plcbip::Engine::Symbolic,
+            });
         options = self.property.iter().fold(options, CheckOptions::property);
         options = self.timeout.into_iter().fold(options, CheckOptions::timeout);
         options = self.memory.into_iter().fold(options, CheckOptions::memory);

@@ -20,6 +20,17 @@ enum Cut {
     Instruction,
 }
 
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub enum Backend {
+    /// The interpreter, and then machine code if that pays
+    #[default]
+    Auto,
+    /// No machine code
+    Interpreter,
+    /// Machine code from the start
+    Jit,
+}
+
 #[derive(Args)]
 pub struct Signals {
     /// The signals to show, separated by commas
@@ -36,6 +47,16 @@ impl Loading {
             Some(Cut::Instruction) => LoadOptions::new().granularity(Granularity::Instruction),
         };
         self.set.iter().fold(options, |options, (name, value)| options.set(name, value))
+    }
+}
+
+impl From<Backend> for plcbip::Backend {
+    fn from(backend: Backend) -> Self {
+        match backend {
+            Backend::Auto => plcbip::Backend::Auto,
+            Backend::Interpreter => plcbip::Backend::Interpreter,
+            Backend::Jit => plcbip::Backend::Jit,
+        }
     }
 }
 

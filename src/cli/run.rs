@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use plcbip::{Error, Report, RunOptions, Scenario, StopCause};
 use plcbip_components::Time;
 
 use super::console::Console;
-use super::flags::{Loading, Signals};
+use super::flags::{Backend, Loading, Signals};
 use super::progress::Bar;
 
 #[derive(Args)]
@@ -41,15 +41,6 @@ pub struct Run {
     backend: Backend,
     #[command(flatten)]
     loading: Loading,
-}
-
-#[derive(Clone, Copy, Default, ValueEnum)]
-enum Backend {
-    #[default]
-    Auto,
-    Interpreter,
-    /// Machine code from the start
-    Jit,
 }
 
 impl Run {
@@ -114,11 +105,7 @@ impl Run {
 
     fn options(&self) -> RunOptions {
         let mut options = RunOptions::new().signals(self.signals.names());
-        options = options.backend(match self.backend {
-            Backend::Auto => plcbip::Backend::Auto,
-            Backend::Interpreter => plcbip::Backend::Interpreter,
-            Backend::Jit => plcbip::Backend::Jit,
-        });
+        options = options.backend(self.backend.into());
         options = self.duration.into_iter().fold(options, RunOptions::duration);
         options = self.steps.into_iter().fold(options, RunOptions::steps);
         options = self.seed.into_iter().fold(options, RunOptions::seed);

@@ -56,6 +56,16 @@ pub(super) enum Destination {
 #[derive(Clone)]
 pub(super) struct Listener(pub Arc<dyn Fn(Progress) + Send + Sync>);
 
+impl Backend {
+    pub(crate) fn in_engine(self) -> plcbip_engine::Backend {
+        match self {
+            Backend::Auto => plcbip_engine::Backend::Auto,
+            Backend::Interpreter => plcbip_engine::Backend::Incremental,
+            Backend::Jit => plcbip_engine::Backend::Compiled,
+        }
+    }
+}
+
 impl RunOptions {
     /// The scenario's own length and seed, and no files.
     pub fn new() -> Self {

@@ -1,7 +1,7 @@
 //! `export --to st` and `--to il`: the text reads back to the same trace.
 
 mod c;
-mod programs;
+pub mod programs;
 
 use proptest::sample::select;
 use proptest::strategy::Strategy;

@@ -6,7 +6,7 @@ use proptest::test_runner::{Config, RngSeed};
 
 use crate::folder::Folder;
 
-const DECLARATIONS: &str = "VAR_GLOBAL shared : SINT; END_VAR
+pub const DECLARATIONS: &str = "VAR_GLOBAL shared : SINT; END_VAR
 PROGRAM Handler IF shared < 3 THEN shared := shared + 1; END_IF; END_PROGRAM
 PROGRAM Main
   VAR_INPUT a, b : BOOL; END_VAR
@@ -45,7 +45,7 @@ const STATEMENTS: [&str; 12] = [
     "IF ? THEN RETURN; END_IF;",
 ];
 
-const PLATFORMS: [&str; 5] = [
+pub const PLATFORMS: [&str; 5] = [
     "{}",
     "{execution: 5ms}",
     "{interrupts: [{handler: Handler, any: true}]}",
@@ -53,7 +53,7 @@ const PLATFORMS: [&str; 5] = [
     "{execution: 5ms, interrupts: [{handler: Handler, when: m}]}",
 ];
 
-fn condition() -> impl Strategy<Value = String> {
+pub fn condition() -> impl Strategy<Value = String> {
     let literal = || {
         (select(&["", "NOT "][..]), select(&ATOMS[..]))
             .prop_map(|(sign, atom)| format!("{sign}({atom})"))
@@ -62,7 +62,7 @@ fn condition() -> impl Strategy<Value = String> {
         .prop_map(|(left, operator, right)| format!("({left} {operator} {right})"))
 }
 
-fn statement() -> impl Strategy<Value = String> {
+pub fn statement() -> impl Strategy<Value = String> {
     (select(&STATEMENTS[..]), condition())
         .prop_map(|(form, condition)| form.replace('?', &condition))
 }
@@ -90,7 +90,7 @@ properties:
         let folder = Folder::program(&source, &format!("main: Main, profile: {profile}"), &sections);
         let check = |flags: &[&str]| folder.answer(&[&["check", "scenario.yaml", "--timeout", "4s", "--engine"], flags].concat());
         let reduced = check(&["explicit"]);
-        for other in [check(&["symbolic"]), check(&["explicit", "--no-reduction"]), check(&["explicit", "--granularity", "instruction"])] {
+        for other in [check(&["symbolic"]), check(&["explicit", "--no-reduction", "--backend", "jit"]), check(&["explicit", "--granularity", "instruction"])] {
             for name in ["apart", "brief", "answered", "returns", "no_race", "no_deadlock", "no_runtime_error"] {
                 let verdicts = [reduced.verdict(name), other.verdict(name)];
                 prop_assert!(verdicts.contains(&"unknown") || verdicts[0] == verdicts[1], "{}: {:?}\n{}\n{}", name, verdicts, source, sections);

@@ -1,5 +1,6 @@
 //! Tests that run the program as a user does. They are one binary, so that they link once.
 
+mod backends;
 mod bad_input;
 mod certificates;
 mod charts;

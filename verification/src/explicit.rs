@@ -21,10 +21,11 @@ use std::time::{Duration, Instant};
 
 use plcbip_components::Word;
 use plcbip_connectors::{Meaning, PropertyId, System};
+use plcbip_engine::Compiling;
 
 use self::alternatives::Breadth;
 use self::plan::Plan;
-use self::search::{Compilation, Search};
+use self::search::Search;
 use crate::{Board, Engine, Goal, Limits, Trail};
 
 /// After this many steps, and each time they have doubled, a smaller plan is considered.
@@ -38,6 +39,7 @@ pub struct Options {
     pub threads: usize,
     /// Without this nothing is sliced, reset or left out, and the search visits every state.
     pub reduces: bool,
+    pub compiling: Compiling,
 }
 
 /// Of the last search for all goals that were open.
@@ -61,11 +63,7 @@ enum Obstacle {
 
 /// Settles the open goals of a board, or leaves a note on each that it cannot settle.
 pub fn search(board: &Board, options: Options) -> Statistics {
-    search_with(board, options, Compilation::WhenItPays)
-}
-
-fn search_with(board: &Board, options: Options, compilation: Compilation) -> Statistics {
-    let mut campaign = Campaign { board, options, compilation, statistics: Statistics::default() };
+    let mut campaign = Campaign { board, options, statistics: Statistics::default() };
     let goals = board.open_goals();
     let decided = campaign.decide(&goals, Breadth::Every);
     let statistics = campaign.statistics;
@@ -128,7 +126,6 @@ pub fn are_alike(system: &System, goal: Goal, states: [&[Word]; 2]) -> bool {
 struct Campaign<'a> {
     board: &'a Board<'a>,
     options: Options,
-    compilation: Compilation,
     statistics: Statistics,
 }
 
@@ -176,7 +173,7 @@ impl<'a> Campaign<'a> {
                 waiting.retain(|&goal| !self.board.has_note(Engine::Explicit, goal));
                 self.note(&waiting, "the search was stopped before it began");
             })?;
-            let plan = Plan { breadth, compilation: self.compilation, ..plan };
+            let plan = Plan { breadth, compiling: self.options.compiling, ..plan };
             let done = self.carry_out(&plan)?;
             waiting.retain(|goal| self.board.is_open(*goal) && !done.contains(goal));
             if waiting.is_empty() {

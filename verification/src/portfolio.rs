@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use plcbip_components::{Operation, Span};
 use plcbip_connectors::{Claim, PropertyId, System};
+use plcbip_engine::Compiling;
 
 pub use self::verdict::{Judgement, Verdict};
 use self::verdict::{Question, raised_meanings};
@@ -34,6 +35,7 @@ pub struct Request {
     pub threads: usize,
     /// Whether the explicit search may leave out what cannot matter.
     pub reduces: bool,
+    pub compiling: Compiling,
 }
 
 pub struct Findings {
@@ -74,7 +76,13 @@ pub fn outlives_a_behaviour(system: &System, findings: &Findings, limits: Limits
     let mut system = without_run_monitors(system);
     let mut properties = add_endings(&mut system).to_vec();
     properties.retain(|ending| verdict(*ending).is_none());
-    let request = Request { properties, engine: None, threads: 1, reduces: true };
+    let request = Request {
+        properties,
+        engine: None,
+        threads: 1,
+        reduces: true,
+        compiling: Compiling::IfItPays,
+    };
     let end = Instant::now() + GRACE;
     let limits = Limits { deadline: Some(limits.deadline.map_or(end, |it| it.min(end))), ..limits };
     !request.properties.is_empty()
@@ -146,6 +154,7 @@ where
     let options = explicit::Options {
         threads: if request.engine.is_some() { threads } else { threads.div_ceil(2) },
         reduces: request.reduces,
+        compiling: request.compiling,
     };
     let explicit = (request.engine != Some(Engine::Symbolic))
         .then(|| start(scope, board, Engine::Explicit, move || explicit::search(board, options)))

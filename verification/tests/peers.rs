@@ -47,12 +47,20 @@ fn by_engine(system: &System, seconds: f64, search: impl Fn(&Board)) -> Verdicts
 }
 
 fn by_reduced_search(system: &System) -> Verdicts {
-    let options = explicit::Options { threads: 1, reduces: true };
+    let options = explicit::Options {
+        threads: 1,
+        reduces: true,
+        compiling: plcbip_engine::Compiling::IfItPays,
+    };
     by_engine(system, 3.0, |board| _ = explicit::search(board, options))
 }
 
 fn by_whole_search(system: &System) -> Verdicts {
-    let options = explicit::Options { threads: 1, reduces: false };
+    let options = explicit::Options {
+        threads: 1,
+        reduces: false,
+        compiling: plcbip_engine::Compiling::IfItPays,
+    };
     by_engine(system, 0.5, |board| _ = explicit::search(board, options))
 }
 

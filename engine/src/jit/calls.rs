@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AbiParam, InstBuilder, MemFlagsData, Signature, Value};
 use plcbip_components::{Binary, Scalar, Unary, Word};
@@ -93,7 +94,7 @@ impl Translator<'_> {
             Some([low, high]) => low.known().zip(high.known()).map(|both| Some(both.into())),
         };
         let domain = known.map(|bounds| Domain { scalar, bounds, may_rest: false });
-        if let Some(drawn) = domain.and_then(|domain| self.draw_by_bits(domain)) {
+        if let Some(drawn) = domain.and_then(|domain| self.draw_integer(domain)) {
             return drawn;
         }
         let pinned = Arc::new(scalar);
@@ -122,13 +123,32 @@ impl Translator<'_> {
         builder.ins().iadd(rotated, a)
     }
 
-    /// Of 2<sup>*n*</sup> values, the one drawn is given by the first *n* bits.
-    fn draw_by_bits(&mut self, domain: Domain) -> Option<Number> {
+    /// What [`Seeded::below`] gives, for a count above 1.
+    fn below(&mut self, count: u64) -> Value {
+        if count.is_power_of_two() {
+            let bits = self.bits();
+            return self.builder.ins().ushr_imm_u(bits, i64::from(Word::BITS - count.ilog2()));
+        }
+        let [again, done] = [(); 2].map(|()| self.builder.create_block());
+        self.builder.ins().jump(again, &[]);
+        self.switch_to(again);
+        let (bits, factor) = (self.bits(), self.value(Number::Known(count)));
+        let fraction = self.builder.ins().imul(bits, factor);
+        let biased = self.value(Number::Known(count.wrapping_neg() % count));
+        let is_biased = self.builder.ins().icmp(IntCC::UnsignedLessThan, fraction, biased);
+        self.builder.ins().brif(is_biased, again, &[], done, &[]);
+        self.builder.seal_block(again);
+        self.go_on_in(done);
+        self.builder.ins().umulhi(bits, factor)
+    }
+
+    fn draw_integer(&mut self, domain: Domain) -> Option<Number> {
         let (low, high) = (!domain.scalar.is_float()).then(|| domain.integers().into_inner())?;
-        let count = Some((high - low + 1) as u128).filter(|it| it.is_power_of_two() && *it > 1)?;
-        let bits = self.bits();
-        let unused = self.value(Number::Known((Word::BITS - count.ilog2()).into()));
-        let offset = self.builder.ins().ushr(bits, unused);
+        let offset = match u64::try_from(high - low + 1) {
+            Ok(1) => return None,
+            Ok(count) => self.below(count),
+            Err(_) => self.bits(),
+        };
         let word = self.builder.ins().iadd_imm_s(offset, low as i64);
         Some(Number::new(word, Interval::around([low, high])))
     }

@@ -164,7 +164,7 @@ impl<'a> Translator<'a> {
         self.builder.seal_block(block);
     }
 
-    fn switch_to(&mut self, block: Block) {
+    pub fn switch_to(&mut self, block: Block) {
         self.builder.switch_to_block(block);
         self.origin.take_if(|_| self.pinned_before.is_some());
         if self.is_rare {

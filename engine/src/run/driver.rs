@@ -8,7 +8,7 @@ use plcbip_connectors::fusion::fuse;
 use plcbip_connectors::{Cycle, InteractionId, Observation, Role, System, Timing};
 
 use super::ledger::{Ledger, finding};
-use super::payoff::Payoff;
+use super::payoff::{Compiling, Payoff};
 use super::sprint::{Sprint, Track};
 use super::{Ending, Finding, Moment, Observer, Outcome, Progress, RunError};
 use crate::stepper::Stepper;
@@ -38,14 +38,6 @@ pub struct Terms {
     /// How often to try again from one observation when an assumption fails.
     pub retries: u32,
     pub compiling: Compiling,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Compiling {
-    Never,
-    /// A machine that cannot compile goes on without.
-    IfItPays,
-    AtOnce,
 }
 
 #[derive(Clone, Copy, Default)]

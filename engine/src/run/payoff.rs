@@ -17,6 +17,15 @@ const SAMPLE: f64 = 0.05;
 /// The rest of the run must be this many times the cost, as compiled code takes time too.
 const MARGIN: f64 = 1.5;
 
+/// When guards and actions become machine code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Compiling {
+    Never,
+    /// A machine that cannot compile goes on without.
+    IfItPays,
+    AtOnce,
+}
+
 pub struct Payoff {
     extent: Extent,
     started: Instant,

@@ -149,7 +149,9 @@ impl Author {
                 }
                 4 => {
                     let to = self.place(scalar, 0).slot;
-                    let bounds = [scalar.of_number(0), scalar.of_number(1 + self.below(4) as i128)];
+                    // Of three quarters of all words, a draw is often repeated.
+                    let high = self.pick(&[1, 2, 3, 4, scalar.max() / 4 * 3]);
+                    let bounds = [0, high].map(|end| scalar.of_number(end));
                     let is_bounded = scalar != Scalar::Bool && self.below(2) == 0;
                     self.model.choose_in(to, scalar, is_bounded.then_some(bounds))
                 }

@@ -95,7 +95,8 @@ impl Text {
 
     #[inline]
     fn integer(&mut self, number: impl itoa::Integer) {
-        self.0.extend_from_slice(itoa::Buffer::new().format(number).as_bytes());
+        // Most numbers are short, and for those a call of `memcpy` costs more than a loop.
+        self.0.extend(itoa::Buffer::new().format(number).bytes());
     }
 
     #[inline]

@@ -1,25 +1,27 @@
 //! From a state to a row of a trace.
 
-use plcbip_components::{Signal, Word};
+use plcbip_components::{Expr, Signal, Word};
 
 use crate::evaluate;
 
 pub struct Sampler<'s> {
-    signals: &'s [Signal],
+    words: Vec<&'s Expr>,
     row: Vec<Word>,
 }
 
 impl<'s> Sampler<'s> {
     pub fn new(signals: &'s [Signal]) -> Self {
-        Sampler { signals, row: Vec::new() }
+        Sampler {
+            words: signals.iter().flat_map(|signal| &signal.words).collect(),
+            row: Vec::new(),
+        }
     }
 
     /// The words of all signals, one after the other.
+    #[inline]
     pub fn sample(&mut self, state: &[Word]) -> &[Word] {
         self.row.clear();
-        for word in self.signals.iter().flat_map(|signal| &signal.words) {
-            self.row.push(evaluate(word, state));
-        }
+        self.row.extend(self.words.iter().map(|word| evaluate(word, state)));
         &self.row
     }
 }

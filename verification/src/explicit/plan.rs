@@ -10,7 +10,6 @@ use super::Obstacle;
 use super::alternatives::Breadth;
 use super::graph::{self, Witnesses};
 use super::layout::Layout;
-use super::search::Compilation;
 use super::stubborn::Dependence;
 use crate::Goal;
 use crate::analysis::{Cone, Need, Ranges, actions, needs, slots_read_by};
@@ -22,7 +21,7 @@ pub struct Plan<'a> {
     pub layout: Layout,
     pub alarms: IndexVec<AlarmId, Bearing>,
     pub breadth: Breadth,
-    pub compilation: Compilation,
+    pub compiling: plcbip_engine::Compiling,
     /// Whether the states inside a run of forced steps are passed over.
     pub follows_chains: bool,
     /// Present where stubborn sets may stand for all candidates.
@@ -67,7 +66,7 @@ impl<'a> Plan<'a> {
         Ok(Plan {
             alarms: system.alarms.iter().map(|alarm| bearing(&goals, alarm.meaning)).collect(),
             breadth: Breadth::Every,
-            compilation: Compilation::WhenItPays,
+            compiling: plcbip_engine::Compiling::IfItPays,
             follows_chains: has_software && !goals.iter().any(|it| sees_each_step(&system, *it)),
             dependence: reduces.then(|| Dependence::of(&system, &goals)).flatten(),
             counted: (!reduces && !has_software).then(|| layout.mask(is_counted)),

@@ -15,7 +15,6 @@ use plcbip_components::Time;
 use plcbip_engine::Interpreter;
 
 use self::batch::{Batch, Harvest};
-pub use self::compilation::Compilation;
 use super::Obstacle;
 use super::expander::{Expander, Phase};
 use super::graph::{self, Edge};
@@ -87,7 +86,7 @@ impl<'p> Search<'p> {
             memory,
             expanders: (0..threads.max(1)).map(expander).collect(),
             interpreter,
-            compiles_at: Some(plan.compilation.due(&plan.system)),
+            compiles_at: compilation::due(plan.compiling, &plan.system),
             store: Store::new(plan.layout.width()),
             parents: index_vec![OUTSIDE],
             edges: plan.goals.iter().any(|goal| graph::is_needed_for(*goal)).then(Vec::new),

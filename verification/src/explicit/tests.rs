@@ -19,12 +19,13 @@ use plcbip_connectors::{
     PropertyId, Role, System, Timing,
 };
 
-use super::{Compilation, Options, Statistics, search, search_with};
+use super::{Options, Statistics, search};
 use crate::board::{Answer, Entry};
 use crate::{Board, Counterexample, Goal, Limits};
+use plcbip_engine::Compiling;
 
-const REDUCED: Options = Options { threads: 1, reduces: true };
-const WHOLE: Options = Options { threads: 1, reduces: false };
+const REDUCED: Options = Options { threads: 1, reduces: true, compiling: Compiling::IfItPays };
+const WHOLE: Options = Options { threads: 1, reduces: false, compiling: Compiling::IfItPays };
 const TICK: Time = Time::millis(10);
 static NO_INTERRUPT: AtomicBool = AtomicBool::new(false);
 static LIMITS: Limits = Limits { deadline: None, memory: 1 << 28, interrupt: &NO_INTERRUPT };
@@ -65,7 +66,9 @@ fn check_within(system: &System, goals: &[Goal], options: Options, limits: Limit
 }
 
 fn check_compiled(system: &System, goals: &[Goal], options: Options) -> Results {
-    check_by(system, goals, LIMITS, |board| search_with(board, options, Compilation::AtOnce))
+    check_by(system, goals, LIMITS, |board| {
+        search(board, Options { compiling: Compiling::AtOnce, ..options })
+    })
 }
 
 fn check_by(

@@ -23,7 +23,14 @@ fn compare(generate: fn(u64) -> System, seeds: u64, methods: &[Method]) -> Vec<[
         let (system, position) = (generate(seed), seed as usize % methods.len());
         let (goals, method) = (goals(&system), methods[position]);
         let expected = Board::new(&system, goals.clone(), limits(PATIENCE, 1 << 21));
-        explicit::search(&expected, explicit::Options { threads: 1, reduces: true });
+        explicit::search(
+            &expected,
+            explicit::Options {
+                threads: 1,
+                reduces: true,
+                compiling: plcbip_engine::Compiling::IfItPays,
+            },
+        );
         let found = Board::new(&system, goals.clone(), limits(PATIENCE, 1 << 29));
         symbolic::search(&found, &[method], 1);
         let may_err =

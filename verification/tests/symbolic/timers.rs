@@ -47,7 +47,13 @@ fn timers_in_a_row(count: Word, presets: [Word; 2], slack: Time) -> System {
 
 fn check(system: &System) -> [Judgement; 2] {
     let properties = system.properties.indices().collect();
-    let request = Request { properties, engine: Some(Engine::Symbolic), threads: 1, reduces: true };
+    let request = Request {
+        properties,
+        engine: Some(Engine::Symbolic),
+        threads: 1,
+        reduces: true,
+        compiling: plcbip_engine::Compiling::IfItPays,
+    };
     let limits = limits(Duration::from_secs(240), 1 << 30);
     portfolio::check(system, &request, limits, &|_, _| {}).judgements.try_into().unwrap()
 }

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use plcbip_components::{Action, Expr};
 use plcbip_connectors::System;
+use plcbip_engine::Compiling;
 
 /// What compiling takes for each guard or action, and for each of their nodes.
 const PIECE: Duration = Duration::from_micros(100);
@@ -13,23 +14,14 @@ const LEAST_WAIT: Duration = Duration::from_millis(10);
 /// A search that has taken this many times the cost is likely to go on for long enough.
 const MARGIN: u32 = 2;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Compilation {
-    WhenItPays,
-    #[cfg(test)]
-    AtOnce,
-}
-
-impl Compilation {
-    /// For a search that begins now.
-    pub fn due(self, system: &System) -> Instant {
-        let wait = match self {
-            Compilation::WhenItPays => LEAST_WAIT.max(MARGIN * cost(system)),
-            #[cfg(test)]
-            Compilation::AtOnce => Duration::ZERO,
-        };
-        Instant::now() + wait
-    }
+/// For a search that begins now.
+pub fn due(compiling: Compiling, system: &System) -> Option<Instant> {
+    let wait = match compiling {
+        Compiling::Never => return None,
+        Compiling::IfItPays => LEAST_WAIT.max(MARGIN * cost(system)),
+        Compiling::AtOnce => Duration::ZERO,
+    };
+    Some(Instant::now() + wait)
 }
 
 fn cost(system: &System) -> Duration {
