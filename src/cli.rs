@@ -11,6 +11,8 @@ mod plot;
 mod progress;
 mod prove;
 mod run;
+mod serve;
+mod sweep;
 mod validate;
 
 use std::env;
@@ -52,6 +54,10 @@ enum Command {
     Graph(graph::Graph),
     /// Write the model for other tools
     Export(export::Export),
+    /// Run a scenario in real time, with Modbus TCP and a live page
+    Serve(serve::Serve),
+    /// Run many seeds or values of constants, here or on a Slurm cluster
+    Sweep(sweep::Sweep),
     /// Write a first scenario, with the inputs found in the sources
     Init(init::Init),
 }
@@ -72,6 +78,8 @@ pub fn main() -> ExitCode {
         Command::Plot(plot) => ("plot", plot.execute()),
         Command::Graph(graph) => ("graph", graph.execute(&mut console)),
         Command::Export(export) => ("export", export.execute(&mut console)),
+        Command::Serve(serve) => ("serve", serve.execute(&mut console)),
+        Command::Sweep(sweep) => ("sweep", sweep.execute(&mut console)),
         Command::Init(init) => ("init", init.execute(&console)),
     };
     conclude(&console, name, result)

@@ -37,7 +37,9 @@ mod prove;
 mod results;
 mod run;
 mod scenario;
+pub mod serve;
 mod stack;
+pub mod sweep;
 mod text;
 mod yaml;
 

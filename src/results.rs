@@ -52,6 +52,12 @@ pub struct Report {
     /// The folder that `certify` has written.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<String>,
+    /// What `serve` has seen of its timing and its connections.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub serve: Option<crate::serve::Summary>,
+    /// What `sweep` has found over all its runs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sweep: Option<crate::sweep::Summary>,
     /// What is wrong with the input, where the verdict is [`Verdict::Error`].
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub errors: Vec<Message>,
@@ -247,6 +253,8 @@ impl Report {
             assumed: None,
             proof: Vec::new(),
             certificate: None,
+            serve: None,
+            sweep: None,
             errors: Vec::new(),
             warnings: Vec::new(),
             scenarios: Vec::new(),

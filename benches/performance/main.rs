@@ -9,8 +9,10 @@ mod measure;
 mod proving;
 mod scanning;
 mod searching;
+mod serving;
 mod simulating;
 mod stepping;
+mod sweeping;
 mod symbolic;
 
 use std::env;
@@ -30,6 +32,8 @@ const GOALS: &[(&str, Benchmark)] = &[
     ("search", searching::philosophers),
     ("symbolic", symbolic::proofs),
     ("trace", simulating::trace),
+    ("serve", serving::goal),
+    ("sweep", sweeping::goal),
 ];
 
 /// Each prints a table of its own.

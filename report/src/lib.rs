@@ -5,6 +5,7 @@
 
 mod diagram;
 mod error;
+pub mod rates;
 mod text;
 mod timeline;
 

@@ -24,6 +24,8 @@ mod library;
 mod peers;
 mod platform;
 mod properties;
+mod serve;
 mod specs;
 mod structured_text;
+mod sweep;
 mod workbench;

@@ -1,0 +1,6 @@
+//! `sweep`.
+
+/// Its part of a report.
+#[derive(Clone, Debug, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Summary {}

@@ -1,0 +1,1 @@
+//! `plcbip serve`.

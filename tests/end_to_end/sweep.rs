@@ -1,0 +1,1 @@
+//! `plcbip sweep`.
