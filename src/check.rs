@@ -4,7 +4,6 @@ mod evidence;
 mod options;
 mod stand_ins;
 
-use std::path::Path;
 use std::time::Instant;
 
 use plcbip_connectors::{PropertyId, System};
@@ -13,6 +12,7 @@ use plcbip_verification::portfolio::{self, Findings, Judgement, Request};
 
 pub(crate) use self::evidence::add_review;
 pub use self::options::{CheckOptions, CheckProgress, Engine};
+use crate::exhibit::Appendix;
 use crate::model::Model;
 use crate::run::account;
 use crate::{Error, Message, PropertyReport, Report, Scenario, Verdict, stack};
@@ -30,7 +30,7 @@ impl Scenario {
             let support = self.prove_stand_ins(options)?;
             let rest = options.clone().timeout(options.timeout.saturating_sub(started.elapsed()));
             let findings = search(&self.model().system, chosen, &rest);
-            let describe = |judgement| self.describe(judgement, options.out.as_deref());
+            let describe = |judgement| self.describe(judgement, options);
             let mut properties =
                 findings.judgements.iter().map(describe).collect::<Result<Vec<_>, _>>()?;
             let mut warnings = self.check_warnings();
@@ -47,6 +47,7 @@ impl Scenario {
                 warnings,
                 assumed: support.assumed,
                 proof: support.proof,
+                appendix: Appendix::of(&self.model(), options.is_illustrated),
                 ..Report::new("check")
             })
         })
@@ -61,11 +62,10 @@ impl Scenario {
         self.warnings().into_iter().chain(unlisted).collect()
     }
 
-    /// `out` is the folder for the files of a counterexample.
     pub(crate) fn describe(
         &self,
         judgement: &Judgement,
-        out: Option<&Path>,
+        options: &CheckOptions,
     ) -> Result<PropertyReport, Error> {
         let (verdict, reason) = match &judgement.verdict {
             Found::Proved => (Verdict::Holds, None),
@@ -82,7 +82,7 @@ impl Scenario {
         };
         match &judgement.behaviour {
             Some((goal, found)) => {
-                self.add_evidence(&mut report, judgement.property, (*goal, found), out)?
+                self.add_evidence(&mut report, judgement.property, (*goal, found), options)?
             }
             None if verdict == Verdict::Violated => {
                 report.reason = Some("no behaviour reaches it".to_owned())

@@ -27,6 +27,7 @@ mod diagram;
 mod discovery;
 mod equivalence;
 mod error;
+mod exhibit;
 mod export;
 mod init;
 mod load;
@@ -34,6 +35,7 @@ mod model;
 mod output;
 mod plot;
 mod prove;
+mod result_files;
 mod results;
 mod run;
 mod scenario;
@@ -53,9 +55,10 @@ pub use export::{ExportFormat, Exported, export};
 pub use init::init;
 pub use plot::plot_trace;
 pub use prove::{ProveOptions, prove};
+pub use result_files::ResultFiles;
 pub use results::{
-    Basis, Change, Event, ProofStep, PropertyReport, Report, SignalValue, SourceLine, Stop,
-    StopCause, Verdict,
+    Basis, Change, Coverage, CoveragePoint, Event, PointKind, ProofStep, PropertyReport, Report,
+    SignalValue, SourceLine, Stop, StopCause, Tally, Verdict,
 };
 pub use run::{Backend, Progress, RunOptions};
 pub use scenario::{Granularity, LoadOptions, Scenario, validate};

@@ -16,6 +16,8 @@ pub struct Settings {
     /// Names of constants, each with the text of its new value.
     pub constants: Vec<(String, String)>,
     pub granularity: Option<Granularity>,
+    /// Whether the programs count what they reach.
+    pub has_probes: bool,
     /// Where a source is loaded in place of a scenario: the others, and the program to run.
     pub further_sources: Vec<PathBuf>,
     pub main: Option<String>,

@@ -9,6 +9,7 @@ use tempfile::TempPath;
 use crate::Error;
 
 /// The files that a command reads or has begun to write. No output may be one of them.
+#[derive(Default)]
 pub(crate) struct Claims {
     inputs: Vec<PathBuf>,
     outputs: Vec<PathBuf>,
@@ -48,6 +49,17 @@ impl Claims {
 impl Output {
     pub fn file(&self) -> &File {
         &self.file
+    }
+
+    /// Refuses to be one of the files that a command reads, or writes in another way.
+    pub fn spare(&self, other: &Path) -> Result<(), Error> {
+        if resolve(other).is_ok_and(|other| other == self.target) && self.draft.is_some() {
+            let shown = self.path.display();
+            let message =
+                format!("cannot write `{shown}`: it is one of the inputs, or another output");
+            return Err(Error::about(&self.path, message));
+        }
+        Ok(())
     }
 
     pub fn failed(&self, cause: &io::Error) -> Error {

@@ -6,6 +6,7 @@ use std::path::Path;
 
 use plcbip_components::diagnostic::nearest;
 use plcbip_engine::trace::{self, Column, Field, Format, Kind, TraceError};
+use plcbip_report::page::{Chapter, Exhibit, Page};
 use plcbip_report::{Axis, LaneKind, Position, Timeline, TraceRecorder, Value};
 
 use crate::output::{Claims, Output, format_of};
@@ -32,13 +33,25 @@ impl PlotFile {
         Ok(PlotFile { picture: format_of(path, "plot", &formats)?, output: claims.create(path)? })
     }
 
-    pub fn draw(self, timeline: &Timeline, title: &str) -> Result<Output, Error> {
+    pub fn is_page(&self) -> bool {
+        matches!(self.picture, Picture::Html)
+    }
+
+    pub fn draw(self, timeline: Timeline, title: &str) -> Result<Output, Error> {
         let bytes = match self.picture {
             Picture::Svg => timeline.svg(title).map(String::into_bytes),
             Picture::Png => timeline.png(title),
-            Picture::Html => timeline.html(title).map(String::into_bytes),
+            Picture::Html => {
+                let exhibit = Exhibit::bare(timeline);
+                let chapters = vec![Chapter { exhibits: vec![&exhibit], ..Chapter::default() }];
+                Page { chapters, ..Page::default() }.html(title, "").map(String::into_bytes)
+            }
         };
-        self.output.write(&bytes.map_err(|cause| Error::new(cause.to_string()))?)?;
+        self.fill(&bytes.map_err(|cause| Error::new(cause.to_string()))?)
+    }
+
+    pub fn fill(self, bytes: &[u8]) -> Result<Output, Error> {
+        self.output.write(bytes)?;
         Ok(self.output)
     }
 }
@@ -54,7 +67,7 @@ pub fn plot_trace(
     let trace = trace.as_ref();
     let plot = PlotFile::create(out.as_ref(), &mut Claims::reading([trace]))?;
     let title = trace.file_name().unwrap_or_default().to_string_lossy();
-    plot.draw(&read_timeline(trace, signals)?, &title)?.commit()
+    plot.draw(read_timeline(trace, signals)?, &title)?.commit()
 }
 
 fn read_timeline(path: &Path, signals: &[String]) -> Result<Timeline, Error> {

@@ -10,6 +10,7 @@ pub(crate) mod specs;
 use std::path::{Path, PathBuf};
 
 use self::contracts::Contracts;
+use crate::exhibit::Appendix;
 use crate::load::specs::SpecFile;
 use crate::{CheckOptions, Error, LoadOptions, Message, Report, Verdict, load, stack};
 
@@ -60,7 +61,12 @@ pub fn prove(
         }
         if let Some(contracts) = contracts {
             let names: Vec<_> = sources.iter().map(|path| path.display().to_string()).collect();
-            reports.push(Report { file: Some(names.join(", ")), ..contracts.prove(options)? });
+            let appendix = Appendix { inputs: contracts.files().to_vec(), ..Appendix::default() };
+            reports.push(Report {
+                file: Some(names.join(", ")),
+                appendix,
+                ..contracts.prove(options)?
+            });
         }
         chosen(joined(reports), &options.search.properties)
     })
@@ -76,6 +82,7 @@ fn prove_specs(file: SpecFile, options: &ProveOptions) -> Result<Report, Error> 
     let mut report =
         specs::prove(&mut specs, &sources, &files, &options.search, options.cache.as_deref())?;
     report.warnings.extend(warnings.iter().map(|warning| Message::diagnosed(&sources, warning)));
+    report.appendix.inputs.clone_from(&files);
     Ok(Report { file: Some(files[0].display().to_string()), ..report })
 }
 
@@ -87,6 +94,7 @@ fn joined(reports: Vec<Report>) -> Report {
     for report in reports {
         all.properties.extend(report.properties);
         all.warnings.extend(report.warnings);
+        all.appendix.inputs.extend(report.appendix.inputs);
         let before = all.proof.len();
         all.proof.extend(report.proof.into_iter().map(|mut step| {
             step.parts.iter_mut().for_each(|part| *part += before);

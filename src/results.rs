@@ -2,6 +2,7 @@
 //!
 //! They hold no type of the inner crates, so those can change while this format stays.
 
+mod coverage;
 mod proof;
 mod summary;
 
@@ -9,8 +10,10 @@ use std::time::Duration;
 
 use serde::{Serialize, Serializer};
 
+pub use self::coverage::{Coverage, CoveragePoint, PointKind, Tally};
 pub use self::proof::{Basis, ProofStep};
-pub(crate) use self::summary::when;
+pub(crate) use self::summary::{account_of, when};
+use crate::exhibit::Appendix;
 use crate::{Error, Message};
 
 /// The version of the JSON format.
@@ -52,6 +55,9 @@ pub struct Report {
     /// The folder that `certify` has written.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub certificate: Option<String>,
+    /// What a run has reached, if the scenario was loaded to count that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub coverage: Option<Coverage>,
     /// What `serve` has seen of its timing and its connections.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub serve: Option<crate::serve::Summary>,
@@ -67,6 +73,8 @@ pub struct Report {
     /// The report of each scenario, where there were several.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub scenarios: Vec<Report>,
+    #[serde(skip)]
+    pub(crate) appendix: Appendix,
 }
 
 /// Verdicts are ordered from the best to the worst.
@@ -122,6 +130,8 @@ pub struct PropertyReport {
     /// After a check, lines of the programs that write what the property mentions.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub writers: Vec<SourceLine>,
+    #[serde(skip)]
+    pub(crate) appendix: Appendix,
 }
 
 /// One row of a counterexample. The first has the values of all signals that matter.
@@ -161,6 +171,7 @@ impl PropertyReport {
             replay,
             changes,
             writers,
+            appendix: Appendix::default(),
         }
     }
 }
@@ -253,11 +264,13 @@ impl Report {
             assumed: None,
             proof: Vec::new(),
             certificate: None,
+            coverage: None,
             serve: None,
             sweep: None,
             errors: Vec::new(),
             warnings: Vec::new(),
             scenarios: Vec::new(),
+            appendix: Appendix::default(),
         }
     }
 
@@ -267,11 +280,12 @@ impl Report {
         Report { verdict: Verdict::Error, errors, ..Report::new(command) }
     }
 
-    /// One report for several scenarios, with the worst verdict and all the errors.
+    /// One report for several scenarios, with the worst verdict, all the errors and their joint coverage.
     pub fn combined(command: &str, scenarios: Vec<Report>) -> Report {
         let verdict = scenarios.iter().map(|report| report.verdict).max().unwrap_or(Verdict::Holds);
         let errors = scenarios.iter().flat_map(|report| &report.errors).cloned().collect();
-        Report { verdict, errors, scenarios, ..Report::new(command) }
+        let coverage = Coverage::merged(scenarios.iter().flat_map(|report| &report.coverage));
+        Report { verdict, errors, coverage, scenarios, ..Report::new(command) }
     }
 
     /// The property of that name, in any letter case.

@@ -1,11 +1,14 @@
 //! Running a scenario: one behaviour, its files, and its report.
 
 pub(crate) mod account;
+mod coverage;
+pub(crate) mod marks;
 mod options;
 mod recording;
 
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use plcbip_components::{Diagnostic, Signal, Span, Time};
 use plcbip_connectors::Timing;
@@ -15,10 +18,11 @@ use plcbip_engine::{Limit, Observer, Outcome, Replay, ReplayError, RunError};
 use self::options::Destination;
 pub use self::options::{Backend, Progress, RunOptions};
 use self::recording::{Meter, Recording, TraceWriter};
+use crate::exhibit::{Appendix, Behaviour};
 use crate::model::Model;
 use crate::output::{Claims, Output, format_of};
 use crate::plot::{PlotFile, TRACE_FORMATS};
-use crate::{Error, Message, Report, Scenario, stack, text};
+use crate::{Error, Message, Report, Scenario, result_files, stack, text};
 
 /// The most inputs that the warning about unlisted ones names.
 const NAMED_INPUTS: usize = 12;
@@ -28,9 +32,7 @@ impl Scenario {
     ///
     /// A violation is a result, not an error. After an error, no output file has been touched.
     pub fn run(&self, options: &RunOptions) -> Result<Report, Error> {
-        let report = stack::deep(|| self.run_showing(signals(self, options)?, options))?;
-        let file = Some(self.path().display().to_string());
-        Ok(Report { file, warnings: self.run_warnings(options), ..report })
+        stack::deep(|| self.run_showing(signals(self, options)?, options))
     }
 
     /// The warnings that the report of such a run will hold, for showing them before it starts.
@@ -50,6 +52,8 @@ impl Scenario {
         signals: Vec<Signal>,
         options: &RunOptions,
     ) -> Result<Report, Error> {
+        let (file, warnings) =
+            (Some(self.path().display().to_string()), self.run_warnings(options));
         let model = &*self.model();
         let replay = options.replay.as_deref().map(read_replay).transpose()?;
         let mut claims = Claims::reading(model.files.iter().chain(&options.replay));
@@ -64,22 +68,42 @@ impl Scenario {
         let writer = writer.transpose().map_err(unwritten)?;
         let listener = options.listener.as_ref().filter(|_| replay.is_none());
         let meter = listener.map(|listener| Meter::new(listener, limit(model, options)));
-        let mut recording = Recording::new(&model.system, &signals, writer, plot.is_some(), meter);
-        let outcome = follow(model, options, replay.as_ref(), &mut recording);
-        let outcome = outcome.map_err(|error| match (error, &options.replay) {
-            (RunError::Observer(cause), _) => unwritten(cause),
-            (RunError::Replay(error), Some(path)) => bad_replay(path, &error),
-            (error, _) => Error::about(self.path(), error.to_string()),
-        })?;
+        let is_page = plot.as_ref().is_some_and(PlotFile::is_page);
+        let is_illustrated = is_page || options.is_illustrated;
+        let mut recording =
+            Recording::new(&model.system, &signals, writer, plot.is_some() && !is_page, meter);
+        recording.has_other_readers |= is_illustrated || model.project.options.has_probes;
+        let follow = |observer: &mut dyn Observer| {
+            follow(model, options, replay.as_ref(), observer).map_err(|error| {
+                match (error, &options.replay) {
+                    (RunError::Observer(cause), _) => unwritten(cause),
+                    (RunError::Replay(error), Some(path)) => bad_replay(path, &error),
+                    (error, _) => Error::about(self.path(), error.to_string()),
+                }
+            })
+        };
+        let outcome = follow(&mut recording)?;
+        let coverage = coverage::of(model, &recording.last_state);
         let timeline = recording.finish(&outcome).map_err(unwritten)?;
 
-        let drawn = plot.zip(timeline).map(|(plot, timeline)| plot.draw(&timeline, self.name()));
-        let drawn = drawn.transpose()?;
-        trace.and_then(Trace::into_file).into_iter().chain(drawn).try_for_each(Output::commit)?;
-        let mut report = account::report(model, &outcome);
+        let appendix = Appendix::of(model, is_illustrated);
+        let mut report =
+            Report { file, warnings, coverage, appendix, ..account::report(model, &outcome) };
+        report.appendix.inputs.extend(options.replay.clone());
         replay
             .iter()
             .for_each(|replay| crate::check::add_review(model, replay, &outcome, &mut report));
+        if is_illustrated {
+            let marks = marks::of(&model.system, &outcome);
+            let behaviour = Behaviour { model, outcome: &outcome, marks, shown: &signals };
+            report.appendix.exhibit = Some(Arc::new(behaviour.exhibit(follow)?));
+        }
+        let drawn = plot.map(|plot| match timeline {
+            Some(timeline) => plot.draw(timeline, self.name()),
+            None => plot.fill(result_files::page::of(&report)?.as_bytes()),
+        });
+        let drawn = drawn.transpose()?;
+        trace.and_then(Trace::into_file).into_iter().chain(drawn).try_for_each(Output::commit)?;
         Ok(report)
     }
 }
@@ -117,7 +141,7 @@ impl Trace {
 
 /// The signals to sample at each observation: none, where no output would show them.
 fn signals(scenario: &Scenario, options: &RunOptions) -> Result<Vec<Signal>, Error> {
-    let is_shown = options.trace.is_some() || options.plot.is_some();
+    let is_shown = options.trace.is_some() || options.plot.is_some() || options.is_illustrated;
     match options.signals.as_slice() {
         [] if is_shown => Ok(scenario.model().plot.clone()),
         [] => Ok(Vec::new()),

@@ -52,6 +52,13 @@ impl LoadOptions {
         self
     }
 
+    /// Makes the programs count what they reach, so that the report of a run has its
+    /// [`Coverage`](crate::Coverage). It changes no behaviour, but slows a check down.
+    pub fn coverage(mut self) -> Self {
+        self.0.has_probes = true;
+        self
+    }
+
     /// Overrides the scenario's granularity.
     pub fn granularity(mut self, granularity: Granularity) -> Self {
         self.0.granularity = Some(match granularity {
@@ -99,6 +106,11 @@ impl Scenario {
     /// The file or the folder of sources that it was loaded from.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Every file that it was read from.
+    pub fn files(&self) -> Vec<PathBuf> {
+        self.model().files.clone()
     }
 
     /// What is allowed in its files, but likely a mistake.

@@ -2,11 +2,13 @@
 //!
 //! A [`RunRecorder`] or a [`TraceRecorder`] takes rows as they come, in bounded memory, and gives
 //! a [`Timeline`]. That is laid out as a scene of plain shapes, which is written as SVG or PNG.
+//! Serialised, it is what the script of a page draws.
 
 mod axis;
 mod bands;
+mod data;
+mod detail;
 mod flags;
-mod page;
 mod png;
 mod run;
 mod scale;
@@ -64,6 +66,10 @@ struct Mark {
 struct Lane {
     name: String,
     history: History,
+    /// Whether a page shows it only to a search.
+    is_hidden: bool,
+    /// Whether its levels are REAL, and so have fewer digits than they seem to.
+    is_single: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -136,10 +142,5 @@ impl Timeline {
 
     pub fn png(&self, title: &str) -> Result<Vec<u8>, Error> {
         png::write(&sheet::lay_out(self, title))
-    }
-
-    /// A page that needs no other file, no script and no network.
-    pub fn html(&self, title: &str) -> Result<String, Error> {
-        Ok(page::write(title, &self.svg(title)?))
     }
 }

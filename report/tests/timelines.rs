@@ -3,6 +3,7 @@
 use std::io::Cursor;
 
 use plcbip_components::{Scalar, Signal, Slot, Time, Type, Word, literal};
+use plcbip_report::page::{Chapter, Exhibit, Page};
 use plcbip_report::{
     Axis, LANE_LIMIT, LaneKind, MarkKind, Position, RunRecorder, Timeline, TraceRecorder, Value,
 };
@@ -180,9 +181,12 @@ fn users_text_stays_text() {
     let timeline = recorder.finish(None);
     let shown = "<script>&\"$00$1B\u{FFFD}{title}";
     assert_eq!(texts(&timeline).iter().filter(|text| *text == shown).count(), 2);
-    let page = timeline.html("</title><script>{timeline}").unwrap();
-    assert!(page.contains("<title>&lt;/title&gt;&lt;script&gt;{timeline}</title>"));
-    assert_eq!((page.matches("<svg").count(), page.matches("<script").count()), (1, 0));
+    let exhibit = Exhibit::bare(timeline);
+    let chapters = vec![Chapter { exhibits: vec![&exhibit], ..Chapter::default() }];
+    let page =
+        Page { chapters, ..Page::default() }.html("</title><script>{{data}}", hostile).unwrap();
+    assert!(page.contains("<title>&lt;/title&gt;&lt;script&gt;{{data}}</title>"));
+    assert_eq!((page.matches("<svg").count(), page.matches("<script").count()), (1, 2));
 }
 
 #[test]

@@ -110,7 +110,7 @@ fn cuts(nodes: &[Node], granularity: Granularity) -> Vec<bool> {
         Node::Preempt => true,
         Node::Jump(..) | Node::Enter(_) | Node::Leave => granularity != Granularity::Scan,
         Node::Boundary(_) => granularity == Granularity::Instruction,
-        Node::Do(..) | Node::Label(_) | Node::Aside(_) => false,
+        Node::Do(..) | Node::Label(_) | Node::Aside(_) | Node::Count(_) => false,
     };
     let mut cuts: Vec<_> = nodes.iter().map(is_chosen).collect();
     if !cuts.contains(&true) {
@@ -163,7 +163,9 @@ impl Builder<'_> {
                 self.end_piece(None);
                 self.is_preemptible = true;
             }
-            Node::Boundary(_) | Node::Do(..) | Node::Aside(_) => self.end_piece(None),
+            Node::Boundary(_) | Node::Do(..) | Node::Aside(_) | Node::Count(_) => {
+                self.end_piece(None)
+            }
         }
     }
 
@@ -208,10 +210,17 @@ impl Builder<'_> {
         self.system.atoms[self.atom].transitions.push(Transition { span, ..transition });
     }
 
-    /// Makes the code so far a transition, to `to` or to a new location.
+    /// Makes the code so far a transition, to `to` or to a new location. Counts that would be a
+    /// step of their own stay in the piece.
     fn end_piece(&mut self, to: Option<LocationId>) {
-        let action = assemble(std::mem::take(&mut self.piece));
-        if action.is_empty() && to.is_none() && !self.is_preemptible {
+        let piece = std::mem::take(&mut self.piece);
+        let is_count = |node: &Node| matches!(node, Node::Count(_));
+        let counts: Vec<_> = piece.iter().filter(|node| is_count(node)).cloned().collect();
+        let program = (!counts.is_empty())
+            .then(|| assemble(piece.iter().filter(|node| !is_count(node)).cloned()));
+        let action = assemble(piece);
+        if program.as_ref().unwrap_or(&action).is_empty() && to.is_none() && !self.is_preemptible {
+            self.piece = counts;
             return;
         }
         let to = to.unwrap_or_else(|| self.add_location());
@@ -253,17 +262,19 @@ impl Builder<'_> {
         }
         self.end_piece(None);
         let (next, text) = (self.add_location(), self.caption(span, span));
-        self.add_step(target, condition.clone(), Action::default(), format!("[{text}] jump"), span);
-        self.add_step(next, !condition, Action::default(), format!("[{text}] go on"), span);
+        let counts = assemble(std::mem::take(&mut self.piece));
+        self.add_step(target, condition.clone(), counts.clone(), format!("[{text}] jump"), span);
+        self.add_step(next, !condition, counts, format!("[{text}] go on"), span);
         self.location = next;
     }
 
     /// Adds a port, and a transition on it to `to` or to a new location.
     fn advance_on(&mut self, name: &str, to: Option<LocationId>) -> PortRef {
         let to = to.unwrap_or_else(|| self.add_location());
+        let counts = assemble(std::mem::take(&mut self.piece));
         let atom = &mut self.system.atoms[self.atom];
         let port = atom.add_port(name);
-        atom.transitions.push(Transition::new(self.location, port, to));
+        atom.transitions.push(Transition::new(self.location, port, to).doing(counts));
         self.location = to;
         PortRef { atom: self.atom, port }
     }

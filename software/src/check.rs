@@ -15,6 +15,7 @@ mod interface;
 mod operator;
 mod overlap;
 mod path;
+mod probes;
 mod statement;
 mod text;
 
@@ -75,6 +76,8 @@ pub struct Checker<'a> {
     labels: Labels,
     annotations: Annotations,
     enclosing_loops: usize,
+    /// Whether the statements at hand are not the user's, so that coverage passes over them.
+    is_generated: bool,
     /// The instances of quantifiers' bodies that were checked so far.
     expansions: usize,
     /// Kept only for a scenario's expressions.
@@ -96,6 +99,7 @@ impl<'a> Checker<'a> {
             labels: Labels::default(),
             annotations: Annotations::default(),
             enclosing_loops: 0,
+            is_generated: false,
             expansions: 0,
             mentions: None,
             project,

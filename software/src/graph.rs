@@ -24,6 +24,8 @@ pub enum Node {
     Preempt,
     /// The code of an annotation. It takes no time, and the program reads nothing that it writes.
     Aside(Action),
+    /// Counts for coverage. It goes along with a step that there is anyway.
+    Count(Action),
     Enter(Callee),
     Leave,
 }
@@ -109,7 +111,7 @@ pub fn assemble(nodes: impl IntoIterator<Item = Node>) -> Action {
                 let own = *labels.entry(label).or_insert_with(|| builder.label());
                 builder.jump_if(condition, own, span);
             }
-            Node::Aside(action) => builder.append(&action),
+            Node::Aside(action) | Node::Count(action) => builder.append(&action),
             Node::Boundary(_) | Node::Preempt | Node::Enter(_) | Node::Leave => {}
         }
     }

@@ -14,6 +14,7 @@ pub mod automaton;
 pub mod binding;
 mod chart;
 pub mod check;
+pub mod coverage;
 pub mod deployment;
 pub mod drawing;
 pub mod export;

@@ -7,6 +7,7 @@ mod call;
 mod contract;
 mod exact;
 mod expression;
+mod probes;
 mod statement;
 mod storage;
 

@@ -61,6 +61,8 @@ pub struct Options {
     pub sfc: SfcSemantics,
     /// The passes through loops after which a scan counts as endless.
     pub loop_limit: u32,
+    /// Whether the code counts what it reaches.
+    pub has_probes: bool,
 }
 
 impl Default for Options {
@@ -71,6 +73,7 @@ impl Default for Options {
             il: None,
             sfc: SfcSemantics::default(),
             loop_limit: 10_000_000,
+            has_probes: false,
         }
     }
 }

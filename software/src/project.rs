@@ -12,6 +12,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::address::Address;
 use crate::chart;
 use crate::check::{Checked, Checker, Occupancy, reads_kept_eno};
+use crate::coverage::Probes;
 use crate::library;
 use crate::lower::Footprint;
 use crate::profile::{Conventions, Options};
@@ -31,6 +32,7 @@ pub struct Project {
     pub(crate) pous: IndexVec<PouId, PouEntry>,
     /// Where each global that some code uses has been laid out.
     pub slots: FxHashMap<GlobalId, Slot>,
+    pub probes: Probes,
     pub(crate) calls: Vec<CallSite>,
     /// Each global variable list, with each global in it.
     pub(crate) listed: rustc_hash::FxHashSet<(Name, Name)>,
@@ -81,6 +83,7 @@ impl Project {
             configurations: Vec::new(),
             pous: IndexVec::new(),
             slots: FxHashMap::default(),
+            probes: Probes::default(),
             calls: Vec::new(),
             listed: unit
                 .listed
@@ -243,6 +246,14 @@ impl Project {
             |project| &mut project.pous[pou].interface,
             |project| Checker::of_declarations(project).interface(pou).map(Arc::new),
         )
+    }
+
+    /// The interface of a POU, if something has needed it and it has no error.
+    pub fn known_interface(&self, pou: PouId) -> Option<&Interface> {
+        match &self.pous[pou].interface {
+            Lazy::Done(Ok(interface)) => Some(interface),
+            _ => None,
+        }
     }
 
     /// Errors in statements go to [`Project::diagnostics`], and those statements are left out.

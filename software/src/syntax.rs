@@ -10,6 +10,8 @@ mod walk;
 use plcbip_components::types::TimeKind;
 use plcbip_components::{Binary, Diagnostic, Name, Span, Time};
 
+use crate::coverage::Point;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ident {
     pub name: Name,
@@ -189,6 +191,8 @@ pub enum StatementKind {
     Annotation(contract::Annotation),
     /// A loop, with the clauses before it.
     Annotated(contract::LoopClauses, Box<Statement>),
+    /// Counts for coverage if the condition holds. A branch counts both outcomes.
+    Probe(Point, Expr),
 }
 
 #[derive(Clone, Debug)]

@@ -15,6 +15,7 @@ use plcbip_components::{
 
 use self::contract::{Annotation, Contract, LoopContract, Quantified};
 use crate::address::Address;
+use crate::coverage::ProbeId;
 use crate::operations::Scale;
 use crate::syntax::{PouKind, Section};
 
@@ -134,6 +135,15 @@ pub enum StatementKind {
     Jump(Expr, LabelId),
     Restart(Place),
     Annotation(Box<Annotation>),
+    Count(Count),
+}
+
+/// Adds to the count of a probe.
+#[derive(Clone, Debug)]
+pub struct Count {
+    pub probe: ProbeId,
+    pub when: Expr,
+    pub by: i64,
 }
 
 /// `WHILE`, `REPEAT` and `FOR`.

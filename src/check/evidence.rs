@@ -2,21 +2,26 @@
 
 use std::collections::VecDeque;
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use plcbip_components::{Expr, Layer, Signal, Word, literal};
+use plcbip_components::{Expr, Layer, Signal, Time, Word, literal};
 use plcbip_connectors::{Observation, PropertyId, System};
 use plcbip_engine::trace::Sampler;
-use plcbip_engine::{Moment, Outcome, Replay};
+use plcbip_engine::{Moment, Observer, Outcome, Replay};
+use plcbip_report::MarkKind;
+use plcbip_report::page::Exhibit;
 use plcbip_software::lower::EVIDENCE;
 use plcbip_verification::portfolio::{self, Findings};
 use plcbip_verification::{Counterexample, Goal, Limits};
 use rustc_hash::FxHashSet;
 
+use crate::exhibit::Behaviour;
 use crate::model::Model;
 use crate::output::Claims;
 use crate::run::account;
+use crate::run::marks::Mark;
 use crate::{
     Change, CheckOptions, Error, Event, Message, PropertyReport, Report, RunOptions, Scenario,
     SignalValue, SourceLine, Verdict,
@@ -54,7 +59,7 @@ impl Scenario {
         report: &mut PropertyReport,
         property: PropertyId,
         (goal, found): (Goal, &Counterexample),
-        out: Option<&Path>,
+        options: &CheckOptions,
     ) -> Result<(), Error> {
         let signals = self.signals_that_matter(property, found);
         {
@@ -72,14 +77,25 @@ impl Scenario {
                 table.observe(moment);
                 Ok(())
             };
-            let outcome = plcbip_engine::play(&model.system, &found.replay, &mut observe).map_err(
-                |error| Error::new(format!("a counterexample does not replay: {error}")),
-            )?;
-            report.event = Some(event(model, property, goal, found, &outcome));
+            let follow = |observer: &mut dyn Observer| {
+                plcbip_engine::play(&model.system, &found.replay, observer).map_err(|error| {
+                    Error::new(format!("a counterexample does not replay: {error}"))
+                })
+            };
+            let outcome = follow(&mut observe)?;
+            let event = event(model, property, goal, found, &outcome);
+            if options.is_illustrated {
+                let marks = vec![mark(report, &event)];
+                let exhibit = Behaviour { model, outcome: &outcome, marks, shown: &signals }
+                    .exhibit(follow)?;
+                report.appendix.exhibit =
+                    Some(Arc::new(Exhibit { property: Some(report.name.clone()), ..exhibit }));
+            }
+            report.event = Some(event);
             report.changes = table.finish();
             report.writers = writers(model, &model.system.properties[property].signals);
         }
-        if let Some(folder) = out {
+        if let Some(folder) = &options.out {
             report.replay = Some(self.write_files(&report.name, found, &signals, folder)?);
         }
         Ok(())
@@ -147,6 +163,13 @@ impl Scenario {
         )?;
         Ok(replay.display().to_string())
     }
+}
+
+fn mark(report: &PropertyReport, event: &Event) -> Mark {
+    let kind =
+        if report.verdict == Verdict::Holds { MarkKind::Witness } else { MarkKind::Violation };
+    let time = Time(event.time.map_or(0, |time| time.as_nanos() as i64));
+    Mark { kind, property: report.name.clone(), time, steps: event.steps.unwrap_or(0) }
 }
 
 /// Whether a signal has a value only from a violation on, as those of a contract's clause do.

@@ -20,6 +20,7 @@ pub struct CheckOptions {
     pub(crate) reduces: bool,
     pub(crate) backend: Backend,
     pub(crate) out: Option<PathBuf>,
+    pub(crate) is_illustrated: bool,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
     pub(crate) listener: Option<Listener>,
 }
@@ -73,6 +74,7 @@ impl Default for CheckOptions {
             reduces: true,
             backend: Backend::Auto,
             out: None,
+            is_illustrated: false,
             interrupt: None,
             listener: None,
         }
@@ -141,6 +143,12 @@ impl CheckOptions {
     /// Writes a replay file, a trace and a timeline of each violation and witness into this folder.
     pub fn out(self, folder: impl Into<PathBuf>) -> Self {
         Self { out: Some(folder.into()), ..self }
+    }
+
+    /// Lets the report carry the timeline of each counterexample, the sources and the architecture,
+    /// which [`ResultFiles::page`](crate::ResultFiles::page) shows.
+    pub fn illustrated(self) -> Self {
+        Self { is_illustrated: true, ..self }
     }
 
     /// Ends the check with the results so far, once this flag is set.

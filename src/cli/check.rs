@@ -10,7 +10,7 @@ use plcbip::{CheckOptions, Error, Report, Scenario};
 use signal_hook::consts::SIGINT;
 
 use super::console::Console;
-use super::flags::{Backend, Loading};
+use super::flags::{Backend, Documents, Loading};
 use super::progress::Bar;
 
 #[derive(Args)]
@@ -62,6 +62,8 @@ pub struct Search {
     /// Write a timeline, a trace and a replay file of each violation here
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
+    #[command(flatten)]
+    documents: Documents,
 }
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -96,6 +98,12 @@ impl Search {
         announced: usize,
         check: impl FnOnce(&CheckOptions) -> Result<Report, Error>,
     ) -> Result<Report, Error> {
+        // The result files may be meant to lie among the counterexamples.
+        self.out
+            .iter()
+            .filter(|out| self.documents.lie_in(out))
+            .for_each(|out| drop(std::fs::create_dir_all(out)));
+        let files = self.documents.open()?;
         let (bar, interrupt) = (Bar::spinner(), Arc::new(AtomicBool::new(false)));
         // The first Ctrl-C asks for the results so far, and a second ends the program.
         let handlers = signal_hook::flag::register_conditional_default(SIGINT, interrupt.clone())
@@ -110,6 +118,7 @@ impl Search {
         );
         bar.clear();
         let report = result?;
+        files.write(&report)?;
         console.warn(&report.warnings[announced..]);
         console.text(&report)?;
         Ok(report)
@@ -127,6 +136,7 @@ impl Search {
         options = self.memory.into_iter().fold(options, CheckOptions::memory);
         options = self.threads.map(usize::from).into_iter().fold(options, CheckOptions::threads);
         options = self.out.iter().fold(options, CheckOptions::out);
+        options = if self.documents.has_page() { options.illustrated() } else { options };
         if self.no_reduction { options.without_reduction() } else { options }
     }
 }

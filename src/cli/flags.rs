@@ -1,7 +1,9 @@
 //! The flags that several commands share.
 
+use std::path::{Path, PathBuf};
+
 use clap::{Args, ValueEnum};
-use plcbip::{Granularity, LoadOptions};
+use plcbip::{Error, Granularity, LoadOptions, ResultFiles};
 
 #[derive(Args)]
 pub struct Loading {
@@ -36,6 +38,31 @@ pub struct Signals {
     /// The signals to show, separated by commas
     #[arg(long, value_name = "A,B")]
     signals: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Documents {
+    /// Write the result as one page that works offline
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Write the verdicts as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+}
+
+impl Documents {
+    pub fn has_page(&self) -> bool {
+        self.report.is_some()
+    }
+
+    pub fn lie_in(&self, folder: &Path) -> bool {
+        self.report.iter().chain(&self.junit).any(|path| path.starts_with(folder))
+    }
+
+    pub fn open(&self) -> Result<ResultFiles, Error> {
+        let files = self.report.iter().try_fold(ResultFiles::new(), ResultFiles::page)?;
+        self.junit.iter().try_fold(files, ResultFiles::junit)
+    }
 }
 
 impl Loading {

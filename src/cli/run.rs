@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use plcbip::{Error, Report, RunOptions, Scenario, StopCause};
+use plcbip::{Error, Report, ResultFiles, RunOptions, Scenario, StopCause};
 use plcbip_components::Time;
 
 use super::console::Console;
-use super::flags::{Backend, Loading, Signals};
+use super::flags::{Backend, Documents, Loading, Signals};
 use super::progress::Bar;
 
 #[derive(Args)]
@@ -33,6 +33,11 @@ pub struct Run {
     /// Draw a timeline: .svg, .png or .html
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// Write what the run has reached of the sources, as LCOV
+    #[arg(long, value_name = "FILE")]
+    coverage: Option<PathBuf>,
+    #[command(flatten)]
+    documents: Documents,
     /// Follow a replay file on the reference interpreter
     #[arg(long, value_name = "FILE", conflicts_with_all = ["duration", "steps", "seed"])]
     replay: Option<PathBuf>,
@@ -46,14 +51,23 @@ pub struct Run {
 impl Run {
     pub fn execute(&self, console: &mut Console) -> Result<Report, Error> {
         let found: Result<Vec<_>, _> = self.files.iter().map(plcbip::find_scenarios).collect();
-        match found?.concat().as_slice() {
-            [only] => self.run_one(only, console),
-            several => self.run_each(several, console),
-        }
+        let files = self.coverage.iter().try_fold(self.documents.open()?, ResultFiles::lcov)?;
+        files.spare([&self.trace, &self.plot, &self.replay].into_iter().flatten())?;
+        let report = match found?.concat().as_slice() {
+            [only] => self.run_one(only, &files, console)?,
+            several => self.run_each(several, &files, console)?,
+        };
+        files.write(&report)?;
+        Ok(report)
     }
 
     /// A scenario with errors does not keep the others from running.
-    fn run_each(&self, paths: &[PathBuf], console: &mut Console) -> Result<Report, Error> {
+    fn run_each(
+        &self,
+        paths: &[PathBuf],
+        files: &ResultFiles,
+        console: &mut Console,
+    ) -> Result<Report, Error> {
         if self.trace.is_some() || self.plot.is_some() || self.replay.is_some() {
             let count = paths.len();
             let message = format!("--trace, --plot and --replay take one scenario, not {count}");
@@ -61,7 +75,7 @@ impl Run {
         }
         let mut reports = Vec::new();
         for path in paths {
-            reports.push(match self.run_one(path, console) {
+            reports.push(match self.run_one(path, files, console) {
                 Ok(report) => report,
                 Err(error) => {
                     let mut report = Report::failed("run", &error);
@@ -78,11 +92,21 @@ impl Run {
         Ok(report)
     }
 
-    fn run_one(&self, path: &Path, console: &mut Console) -> Result<Report, Error> {
-        let scenario = match &self.replay {
-            Some(replay) => Scenario::load_for_replay(path, replay, &self.loading.options())?,
-            None => Scenario::load_with(path, &self.loading.options())?,
+    fn run_one(
+        &self,
+        path: &Path,
+        files: &ResultFiles,
+        console: &mut Console,
+    ) -> Result<Report, Error> {
+        let loading = match self.coverage.is_some() || self.documents.has_page() {
+            true => self.loading.options().coverage(),
+            false => self.loading.options(),
         };
+        let scenario = match &self.replay {
+            Some(replay) => Scenario::load_for_replay(path, replay, &loading)?,
+            None => Scenario::load_with(path, &loading)?,
+        };
+        files.spare(scenario.files())?;
         if self.traces_to_standard_output() {
             console.yield_standard_output();
         }
@@ -111,6 +135,7 @@ impl Run {
         options = self.seed.into_iter().fold(options, RunOptions::seed);
         options = self.plot.iter().fold(options, RunOptions::plot);
         options = self.replay.iter().fold(options, RunOptions::replay);
+        options = if self.documents.has_page() { options.illustrated() } else { options };
         match &self.trace {
             Some(_) if self.traces_to_standard_output() => options.trace_to_standard_output(),
             Some(path) => options.trace(path),

@@ -81,11 +81,9 @@ pub(super) fn open(
     let Some(unit) = unit else {
         return Err(Failure { diagnostics: in_order(diagnostics, &sources), sources });
     };
-    let mut project = Project::new(
-        unit,
-        section.as_ref().map(|section| section.options).unwrap_or_default(),
-        &mut sources,
-    );
+    let mut options = section.as_ref().map(|section| section.options).unwrap_or_default();
+    options.has_probes = settings.has_probes;
+    let mut project = Project::new(unit, options, &mut sources);
     project.diagnostics.extend(diagnostics);
     Ok((Loader::new(sources, project, system, path, files), root, section))
 }

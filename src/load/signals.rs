@@ -139,29 +139,24 @@ impl Loader {
                 .cloned(),
         );
         if signals.is_empty() {
-            signals = self.all_variables();
+            signals = all_variables(&self.system).take(DEFAULT_LIMIT).collect();
         }
         let mut seen = FxHashSet::default();
         signals.retain(|signal| seen.insert(signal.words.clone()));
         signals.truncate(DEFAULT_LIMIT);
         signals
     }
+}
 
-    /// The variables of the programs and components, and the locations of those that have several.
-    fn all_variables(&self) -> Vec<Signal> {
-        let atoms = &self.system.atoms;
-        let is_shown = |variable: &&plcbip_components::Variable| {
-            let of_user = variable.owner.map(|owner| &atoms[owner]).is_none_or(|atom| {
-                atom.layer == Layer::Environment
-                    && (atom.location != variable.slot || atom.locations.len() > 1)
-            });
-            of_user && !variable.name.as_str().contains("__")
-        };
-        let variables =
-            self.system.memory.variables.iter().skip(Timebase::ALL.len()).filter(is_shown);
-        variables
-            .flat_map(|variable| leaves(variable.name.as_str(), &variable.ty, variable.slot))
-            .take(DEFAULT_LIMIT)
-            .collect()
-    }
+/// The variables of the programs and components, and the locations of those that have several.
+pub fn all_variables(system: &System) -> impl Iterator<Item = Signal> {
+    let is_shown = |variable: &&plcbip_components::Variable| {
+        let of_user = variable.owner.map(|owner| &system.atoms[owner]).is_none_or(|atom| {
+            atom.layer == Layer::Environment
+                && (atom.location != variable.slot || atom.locations.len() > 1)
+        });
+        of_user && !variable.name.as_str().contains("__")
+    };
+    let variables = system.memory.variables.iter().skip(Timebase::ALL.len()).filter(is_shown);
+    variables.flat_map(|variable| leaves(variable.name.as_str(), &variable.ty, variable.slot))
 }

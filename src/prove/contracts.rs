@@ -46,6 +46,10 @@ struct Prover<'a> {
 }
 
 impl Contracts {
+    pub fn files(&self) -> &[PathBuf] {
+        &self.library.files
+    }
+
     pub fn load(paths: &[PathBuf]) -> Result<Contracts, Error> {
         let mut library = load::library(paths).map_err(|failure| {
             Error::diagnosed(&failure.sources, &failure.diagnostics).or_about(&paths[0])

@@ -137,9 +137,9 @@ impl Referee<'_> {
             };
             // A spec can fail for several values of its parameters, and the first is reported.
             let name = system.properties[judgement.property].name.to_string();
-            let out = self.options.out.as_deref().filter(|_| !self.written.contains(&name));
+            let out = self.options.out.clone().filter(|_| !self.written.contains(&name));
             self.written.extend((judgement.verdict == Found::Violated).then_some(name));
-            scenario.describe(judgement, out)
+            scenario.describe(judgement, &CheckOptions { out, ..self.options.clone() })
         };
         judgements.iter().map(|judgement| describe(judgement).map(Some)).collect()
     }

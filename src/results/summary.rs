@@ -19,6 +19,7 @@ const INDENT: &str = "            ";
 impl Display for Report {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
         if !self.scenarios.is_empty() {
+            self.coverage.iter().try_for_each(|coverage| writeln!(out, "{coverage}"))?;
             let verdicts = self.scenarios.iter().map(|report| report.verdict);
             return write!(out, "{} scenarios: {}", self.scenarios.len(), tally(verdicts, "held"));
         }
@@ -58,6 +59,7 @@ impl Display for Report {
             )?;
         }
         self.stopped.iter().try_for_each(|stop| write_stop(out, stop))?;
+        self.coverage.iter().try_for_each(|coverage| writeln!(out, "{coverage}"))?;
         if !self.proof.is_empty() {
             writeln!(out, "The proof:")?;
             write_trees(out, &self.proof)?;
@@ -83,6 +85,11 @@ impl Display for Report {
             }
         }
     }
+}
+
+/// The lines of the summary that are about one property.
+pub fn account_of(property: &PropertyReport) -> String {
+    fmt::from_fn(|out| write_property(out, property, 0, "holds")).to_string()
 }
 
 fn write_property(

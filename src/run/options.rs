@@ -19,6 +19,7 @@ pub struct RunOptions {
     pub(super) trace: Option<Destination>,
     pub(super) plot: Option<PathBuf>,
     pub(super) replay: Option<PathBuf>,
+    pub(super) is_illustrated: bool,
     pub(super) listener: Option<Listener>,
 }
 
@@ -105,14 +106,20 @@ impl RunOptions {
 
     /// Streams the trace to standard output, as CSV.
     ///
-    /// If the reader goes away, the run is cancelled, unless it still has a plot to draw.
+    /// If the reader goes away, the run is cancelled, unless a plot, a page or coverage waits for it.
     pub fn trace_to_standard_output(self) -> Self {
         Self { trace: Some(Destination::StandardOutput), ..self }
     }
 
-    /// Draws the timeline into a `.svg`, `.png` or `.html` file.
+    /// Draws the timeline into a `.svg`, `.png` or `.html` file. The last is a whole report.
     pub fn plot(self, path: impl Into<PathBuf>) -> Self {
         Self { plot: Some(path.into()), ..self }
+    }
+
+    /// Lets the report carry the timeline, the sources and the architecture, which
+    /// [`ResultFiles::page`](crate::ResultFiles::page) shows. For that the run is made twice.
+    pub fn illustrated(self) -> Self {
+        Self { is_illustrated: true, ..self }
     }
 
     /// Follows a replay file on the reference interpreter. Length, seed and back end do not apply.

@@ -4,12 +4,13 @@ use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use plcbip_components::{Signal, Time};
-use plcbip_connectors::{System, Timing};
+use plcbip_components::{Signal, Word};
+use plcbip_connectors::System;
 use plcbip_engine::trace::{Sampler, Writer};
-use plcbip_engine::{Ending, Limit, Moment, Observer, Outcome, Verdict};
-use plcbip_report::{Axis, MarkKind, Position, RunRecorder, Timeline};
+use plcbip_engine::{Limit, Moment, Observer, Outcome};
+use plcbip_report::{RunRecorder, Timeline};
 
+use super::marks;
 use super::options::{Listener, Progress};
 
 const PROGRESS_PERIOD: Duration = Duration::from_millis(100);
@@ -22,6 +23,10 @@ pub(super) struct Recording<'a> {
     trace: Option<TraceWriter<'a>>,
     timeline: Option<RunRecorder>,
     meter: Option<Meter<'a>>,
+    /// Whether the run goes on once nobody reads its trace.
+    pub has_other_readers: bool,
+    /// The state in which the run has ended.
+    pub last_state: Vec<Word>,
 }
 
 /// Tells a listener now and then how near a run is to its limit.
@@ -39,31 +44,24 @@ impl<'a> Recording<'a> {
         is_plotted: bool,
         meter: Option<Meter<'a>>,
     ) -> Self {
-        let axis = if system.timing == Timing::Untimed { Axis::Steps } else { Axis::Time };
-        let timeline = is_plotted.then(|| RunRecorder::new(axis, signals));
-        Recording { system, sampler: Sampler::new(signals), trace, timeline, meter }
+        let timeline = is_plotted.then(|| RunRecorder::new(marks::axis(system), signals));
+        let (sampler, last_state) = (Sampler::new(signals), Vec::new());
+        Recording {
+            system,
+            sampler,
+            trace,
+            timeline,
+            meter,
+            has_other_readers: is_plotted,
+            last_state,
+        }
     }
 
     /// Completes the trace, and gives the timeline with the run's findings marked.
     pub fn finish(self, outcome: &Outcome) -> io::Result<Option<Timeline>> {
         is_still_read(self.trace.map_or(Ok(()), Writer::finish))?;
-        let Some(recorder) = self.timeline else { return Ok(None) };
-        let system = self.system;
-        let end = match (system.timing, &outcome.ending) {
-            (Timing::Scans { cycle, .. }, Ending::Limit) => {
-                Some(Time(cycle.0.saturating_mul(outcome.scans as i64)).into())
-            }
-            _ => None,
-        };
-        let mut timeline = recorder.finish(end);
-        for (property, found) in system.properties.iter().zip(&outcome.properties) {
-            let Some(finding) = &found.finding else { continue };
-            let is_violated = found.verdict == Verdict::Violated;
-            let kind = if is_violated { MarkKind::Violation } else { MarkKind::Witness };
-            let at = position(system, finding.time, finding.steps);
-            timeline.mark(kind, property.name.as_str(), at);
-        }
-        Ok(Some(timeline))
+        let marks = marks::of(self.system, outcome);
+        Ok(self.timeline.map(|recorder| marks::finish(recorder, self.system, outcome, &marks)))
     }
 }
 
@@ -71,13 +69,13 @@ impl Observer for Recording<'_> {
     fn observe(&mut self, moment: &Moment) -> io::Result<ControlFlow<()>> {
         let row = self.sampler.sample(moment.state);
         if let Some(timeline) = &mut self.timeline {
-            timeline.row(position(self.system, moment.time, moment.steps), row);
+            timeline.row(marks::position(self.system, moment.time, moment.steps), row);
         }
         if let Some(trace) = &mut self.trace
             && !is_still_read(trace.write(moment, row))?
         {
             self.trace = None;
-            if self.timeline.is_none() {
+            if !self.has_other_readers {
                 return Ok(ControlFlow::Break(()));
             }
         }
@@ -86,6 +84,10 @@ impl Observer for Recording<'_> {
 
     fn looks(&self) -> bool {
         self.trace.is_some() || self.timeline.is_some()
+    }
+
+    fn end(&mut self, state: &[Word]) {
+        self.last_state = state.to_vec();
     }
 
     fn progress(&mut self, progress: plcbip_engine::Progress) -> ControlFlow<()> {
@@ -112,10 +114,6 @@ impl<'a> Meter<'a> {
         };
         (self.listener.0)(Progress { scans, steps, fraction: fraction.min(1.0) });
     }
-}
-
-fn position(system: &System, time: Time, steps: u64) -> Position {
-    if system.timing == Timing::Untimed { Position::step(steps) } else { time.into() }
 }
 
 /// A reader that has gone away, as `head` does, is no error.

@@ -48,7 +48,7 @@ proptest! {
     #[test]
     fn generated_programs_run_alike(source in program(), profile in select(&["iec", "openplc"][..])) {
         let sections = "environment: {inputs: {a: any, k: {any: 0..40}}}\nchecks: {no_overflow: true}";
-        assert_agreement(&Folder::program(&source, &format!("profile: {profile}"), sections), &["scenario.yaml"]);
+        assert_agreement(&Folder::program(&source, &format!("profile: {profile}, loop_limit: 1000"), sections), &["scenario.yaml"]);
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 mod backends;
 mod bad_input;
+mod browser;
 mod certificates;
 mod charts;
 mod check;
@@ -10,6 +11,7 @@ mod configuration;
 mod connectors;
 mod contracts;
 mod corners;
+mod coverage;
 mod devices;
 mod drawings;
 mod environment;
@@ -21,9 +23,11 @@ mod init;
 mod instruction_list;
 mod ladder_proof;
 mod library;
+mod pages;
 mod peers;
 mod platform;
 mod properties;
+mod result_files;
 mod serve;
 mod specs;
 mod structured_text;

@@ -91,8 +91,13 @@ fn level(scalar: Scalar, word: Word) -> f64 {
 
 impl RunRecorder {
     pub fn new(axis: Axis, signals: &[Signal]) -> RunRecorder {
+        RunRecorder::with_limit(axis, signals, LANE_LIMIT)
+    }
+
+    /// With up to `lanes` lanes, which may be more than a picture can show.
+    pub fn with_limit(axis: Axis, signals: &[Signal], lanes: usize) -> RunRecorder {
         let (mut channels, mut names, mut width) = (Vec::new(), Vec::new(), 0);
-        for signal in signals.iter().filter(|signal| signal.ty.size() > 0).take(LANE_LIMIT) {
+        for signal in signals.iter().filter(|signal| signal.ty.size() > 0).take(lanes) {
             let words = width..width + signal.ty.size() as usize;
             width = words.end;
             channels.push(Channel { words, tape: Tape::new(&signal.ty) });
@@ -125,7 +130,10 @@ impl RunRecorder {
 
     /// The last values hold until `end`, or without one, a little past the last row.
     pub fn finish(self, end: Option<Position>) -> Timeline {
-        let lane = |(name, channel): (_, Channel)| Lane { name, history: channel.tape.finish() };
+        let lane = |(name, channel): (_, Channel)| {
+            let is_single = matches!(channel.tape, Tape::Levels(_, Scalar::F32, _));
+            Lane { name, history: channel.tape.finish(), is_hidden: false, is_single }
+        };
         let lanes = self.names.into_iter().zip(self.channels).map(lane).collect();
         Timeline::new(self.axis, self.rows, end, lanes, self.signals)
     }

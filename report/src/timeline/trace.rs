@@ -117,7 +117,12 @@ impl TraceRecorder {
     /// The last values hold until `end`, or without one, a little past the last row.
     pub fn finish(self, end: Option<Position>) -> Timeline {
         let signals = self.names.len();
-        let lane = |(name, tape): (_, Tape)| Lane { name, history: tape.finish() };
+        let lane = |(name, tape): (_, Tape)| Lane {
+            name,
+            history: tape.finish(),
+            is_hidden: false,
+            is_single: false,
+        };
         let lanes = self.names.into_iter().zip(self.tapes).map(lane).collect();
         Timeline::new(self.axis, self.rows, end, lanes, signals)
     }

@@ -70,6 +70,8 @@ impl Sample for f64 {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stretch<V> {
     pub from: Position,
+    /// Of the last change.
+    pub settled: Position,
     pub value: V,
     /// Of all values that were taken, the last included.
     pub extent: Extent,
@@ -79,8 +81,8 @@ pub struct Stretch<V> {
 
 impl<V> Stretch<V> {
     pub fn map<W>(self, convert: impl FnOnce(V) -> W) -> Stretch<W> {
-        let Stretch { from, value, extent, is_crowded } = self;
-        Stretch { from, value: convert(value), extent, is_crowded }
+        let Stretch { from, settled, value, extent, is_crowded } = self;
+        Stretch { from, settled, value: convert(value), extent, is_crowded }
     }
 }
 
@@ -91,10 +93,22 @@ pub fn join<V, Cell: PartialEq>(stretches: &mut Vec<Stretch<V>>, cell: impl Fn(P
         if is_shared {
             std::mem::swap(&mut kept.value, &mut later.value);
             kept.extent = kept.extent.union(later.extent);
-            kept.is_crowded = true;
+            (kept.settled, kept.is_crowded) = (later.settled, true);
         }
         is_shared
     });
+}
+
+/// Widens the cells from `grain` on, until at most `most` are in use, and gives their last grain.
+/// `most` is at least 2, as positions below zero never share a cell with the others.
+pub fn shorten<V>(stretches: &mut Vec<Stretch<V>>, mut grain: u32, most: usize) -> u32 {
+    loop {
+        join(stretches, |position| position.0 >> grain);
+        if stretches.len() <= most {
+            return grain;
+        }
+        grain += 1;
+    }
 }
 
 #[derive(Debug)]
@@ -122,7 +136,7 @@ impl<V: Sample> Track<V> {
             Some(last) if at < self.cell_end => {
                 value.widen(&mut last.extent);
                 last.value = value;
-                last.is_crowded = true;
+                (last.settled, last.is_crowded) = (at, true);
             }
             _ => self.begin_stretch(at, value),
         }
@@ -132,7 +146,7 @@ impl<V: Sample> Track<V> {
     fn begin_stretch(&mut self, at: Position, value: V) {
         let mut extent = Extent::EMPTY;
         value.widen(&mut extent);
-        self.stretches.push(Stretch { from: at, value, extent, is_crowded: false });
+        self.stretches.push(Stretch { from: at, settled: at, value, extent, is_crowded: false });
         if self.stretches.len() == CAPACITY {
             self.coarsen();
         }
@@ -142,15 +156,7 @@ impl<V: Sample> Track<V> {
     }
 
     fn coarsen(&mut self) {
-        let mut grain = self.grain.unwrap_or(0);
-        loop {
-            join(&mut self.stretches, |position| position.0 >> grain);
-            if self.stretches.len() <= CAPACITY / 2 {
-                break;
-            }
-            grain += 1;
-        }
-        self.grain = Some(grain);
+        self.grain = Some(shorten(&mut self.stretches, self.grain.unwrap_or(0), CAPACITY / 2));
     }
 
     pub fn finish(self) -> Vec<Stretch<V>> {

@@ -4,6 +4,7 @@ use plcbip_components::expression::balanced;
 use plcbip_components::types::TimeKind;
 use plcbip_components::{Binary, Diagnostic, Span, Time};
 
+use crate::coverage::Point;
 use crate::syntax::chart::Step;
 use crate::syntax::{
     Argument, Call, Expr, ExprKind, Ident, Initializer, Literal, Pou, Section, Statement,
@@ -140,6 +141,10 @@ pub fn set(target: &Expr, value: bool) -> Statement {
 
 pub fn when(condition: Expr, then: Vec<Statement>) -> Statement {
     Statement::when(condition, then)
+}
+
+pub fn probe(point: Point, condition: Expr, span: Span) -> Statement {
+    Statement { kind: StatementKind::Probe(point, condition), span }
 }
 
 pub fn either(condition: Expr, then: Vec<Statement>, otherwise: Vec<Statement>) -> Statement {

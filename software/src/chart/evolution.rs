@@ -3,8 +3,11 @@
 use index_vec::IndexVec;
 use plcbip_components::Binary;
 
-use super::code::{Builder, age, and, assign, either, no_time, operation, or, restart, set, when};
+use super::code::{
+    Builder, age, and, assign, boolean, either, no_time, operation, or, probe, restart, set, when,
+};
 use super::net::{Net, StepId, Transition};
+use crate::coverage::Point;
 use crate::profile::Conventions;
 use crate::syntax::chart::Step;
 use crate::syntax::{Expr, Statement};
@@ -40,6 +43,33 @@ fn clock(step: &Step) -> Expr {
 /// The clock of a step that was active before needs the restart.
 pub fn enter(step: &Step) -> [Statement; 3] {
     [set(&flag(step), true), assign(&time(step), no_time(step.name.span)), restart(&clock(step))]
+}
+
+/// Counts the initial steps as entered, in the first scan. Each other step is only made known.
+pub fn count_start(builder: &mut Builder, net: &Net) {
+    let is_first_scan = builder.latch("is_uncounted", true);
+    for step in &net.steps {
+        let is_initial = boolean(step.is_initial, step.name.span);
+        builder.push(count_entry(step, and(is_first_scan.clone(), is_initial)));
+    }
+    builder.push(set(&is_first_scan, false));
+}
+
+fn count_entry(step: &Step, condition: Expr) -> Statement {
+    probe(Point::Step(step.name.name.clone()), condition, step.name.span)
+}
+
+/// Counts a transition, and the steps that it enters.
+pub fn count_firing(net: &Net, transition: &Transition) -> Vec<Statement> {
+    let names = |steps: &[StepId]| {
+        steps.iter().map(|&step| net.steps[step].name.name.as_str()).collect::<Vec<_>>().join(" & ")
+    };
+    let name = format!("{} -> {}", names(&transition.from), names(&transition.to));
+    let always = boolean(true, transition.span);
+    let entries = transition.to.iter().map(|&step| count_entry(&net.steps[step], always.clone()));
+    entries
+        .chain([probe(Point::Transition(name.into()), always.clone(), transition.span)])
+        .collect()
 }
 
 /// Brings `T` of the active steps up to date, and notes which they are.
@@ -93,7 +123,7 @@ pub fn fire(builder: &mut Builder, net: &Net, conventions: &Conventions) {
     }
     for (transition, fires) in net.transitions.iter().zip(&fires) {
         let entries = transition.to.iter().flat_map(|&step| enter(&net.steps[step]));
-        builder.push(when(fires.clone(), entries.collect()));
+        builder.push(when(fires.clone(), entries.chain(count_firing(net, transition)).collect()));
     }
 }
 

@@ -10,7 +10,7 @@ use plcbip_components::{Binary, Diagnostic};
 
 use super::FREE_CHOICE;
 use super::code::{Builder, assign, call, integer, operation, set, when};
-use super::evolution::{advance_time, enter, evaluate, flag, leave, source_flags};
+use super::evolution::{advance_time, count_firing, enter, evaluate, flag, leave, source_flags};
 use super::net::{Action, Net, Qualifier, StepId, Target};
 use crate::profile::Conventions;
 use crate::syntax::{Expr, ExprKind, Statement};
@@ -92,6 +92,7 @@ fn evolutions(builder: &mut Builder, net: &Net, duties: &IndexVec<StepId, Duties
         let pending = transition.from.iter().flat_map(|&step| duties[step].on_entry.clone());
         let needs = sources.into_iter().chain([holds]).chain(pending.map(|flag| !flag));
         let mut effect = leave(net, transition);
+        effect.extend(count_firing(net, transition));
         for &step in &transition.to {
             effect.extend(enter(&net.steps[step]));
             effect.extend(raise(&duties[step].on_entry));

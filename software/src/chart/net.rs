@@ -27,6 +27,7 @@ pub struct Transition {
     pub priority: Option<i128>,
     pub preparation: Vec<Statement>,
     pub condition: Expr,
+    pub span: Span,
 }
 
 pub struct Action {
@@ -143,7 +144,7 @@ impl Resolver<'_> {
         let steps =
             |names: &[Ident]| names.iter().map(|name| self.step(name)).collect::<Checked<_>>();
         let (from, to) = (steps(&from)?, steps(&to)?);
-        Ok(Transition { from, to, priority: priority.transpose()?, preparation, condition })
+        Ok(Transition { from, to, priority: priority.transpose()?, preparation, condition, span })
     }
 
     fn actions(&mut self, steps: &IndexVec<StepId, Step>) -> Vec<Action> {

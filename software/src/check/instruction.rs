@@ -15,6 +15,7 @@ use self::operator::{Condition, Operator};
 use super::operator::negation;
 use super::{Checked, Checker, fail};
 use crate::binding::Value;
+use crate::coverage::Point;
 use crate::profile::IlDialect;
 use crate::syntax::{self, Ident, Instruction, InstructionKind};
 use crate::typed::{Expr, ExprKind, Place, Statement, StatementKind};
@@ -57,8 +58,9 @@ impl Checker<'_> {
         if lines.iter().any(|line| matches!(line.kind, InstructionKind::Label(_))) {
             // A rehearsal finds the types at the labels, which a later jump can settle.
             let labels = std::mem::take(&mut self.labels);
+            let is_generated = std::mem::replace(&mut self.is_generated, true);
             at_labels = Translation::new(self, dialect, lines, at_labels).run().at_labels;
-            self.labels = labels;
+            (self.labels, self.is_generated) = (labels, is_generated);
         }
         let Translation { statements, errors, .. } =
             Translation::new(self, dialect, lines, at_labels).run();
@@ -98,6 +100,9 @@ impl<'c, 'a> Translation<'c, 'a> {
     fn run(mut self) -> Self {
         for line in self.lines {
             let first = self.statements.len();
+            if !self.checker.is_generated && !matches!(line.kind, InstructionKind::Label(_)) {
+                self.statements.extend(self.checker.probe(Point::Statement, line.span));
+            }
             if let Err(error) = self.line(line) {
                 self.stack.clear();
                 self.errors.push(error);
@@ -335,6 +340,8 @@ impl<'c, 'a> Translation<'c, 'a> {
         }
         let value = self.consume(span)?;
         let holds = self.checker.coerce(value, &Type::Bool)?;
-        Ok(if condition == Condition::IfFalse { negation(holds) } else { holds })
+        let holds = if condition == Condition::IfFalse { negation(holds) } else { holds };
+        self.statements.extend(self.checker.probe_outcomes(&holds, span));
+        Ok(holds)
     }
 }

@@ -8,6 +8,7 @@ use super::call::after;
 use super::operator::{apply, apply_unary, negation, select};
 use super::{Checked, Checker, fail};
 use crate::binding::{Binding, Value};
+use crate::coverage::Point;
 use crate::project::declared_twice;
 use crate::syntax::{self, CaseArm, ExprKind, ForLoop, Ident, StatementKind as Syntax};
 use crate::typed::{self, Code, Expr, LabelId, Loop, Root, Statement, StatementKind};
@@ -54,14 +55,21 @@ impl Checker<'_> {
         let Some((pou, interface)) = self.pou.clone() else { return Code::default() };
         let syntax = self.project.pou_syntax(pou).clone();
         self.begin_contract(&syntax);
-        let mut statements = self.prologue(&syntax, &interface);
+        let name = &syntax.name;
+        let mut statements =
+            Vec::from_iter(self.probe(Point::Routine(name.name.clone()), name.span));
+        self.is_generated = true;
+        statements.extend(self.prologue(&syntax, &interface));
+        self.is_generated = false;
         let mut actions = Vec::new();
         for action in &syntax.actions {
             self.action = Some(actions.len());
-            actions.push(self.statements(&action.body));
+            let calls =
+                self.probe(Point::Routine(name.name.join(&action.name.name)), action.name.span);
+            actions.push(calls.into_iter().chain(self.statements(&action.body)).collect());
             self.close_labels();
         }
-        self.action = None;
+        (self.action, self.is_generated) = (None, syntax.chart.is_some());
         statements.extend(self.statements(&syntax.body));
         let mut code = Code { actions, ..self.into_code(statements) };
         Self::end_contract(&mut code, &interface);
@@ -82,8 +90,13 @@ impl Checker<'_> {
     pub fn statements(&mut self, statements: &[syntax::Statement]) -> Vec<Statement> {
         let mut checked = Vec::new();
         for statement in statements {
+            checked.extend(self.probe_statement(statement));
             let result = self.statement(statement, &mut checked);
-            self.keep(result);
+            if self.keep(result).is_some()
+                && matches!(statement.kind, Syntax::If(..) | Syntax::Case(..))
+            {
+                self.probe_arms(&mut checked);
+            }
         }
         checked
     }
@@ -145,6 +158,10 @@ impl Checker<'_> {
             }
             Syntax::Annotation(annotation) => self.annotation(annotation)?,
             Syntax::Annotated(clauses, inner) => return self.annotated_loop(clauses, inner, into),
+            Syntax::Probe(point, condition) => {
+                into.extend(self.requested_probe(point, condition, span).unwrap_or_default());
+                return Ok(());
+            }
             Syntax::Instructions(lines) => {
                 into.extend(self.instructions(lines));
                 return Ok(());

@@ -12,6 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::types::WireTypes;
 use super::{Drawing, ElementId, Kind, Link, Modifier};
 use crate::check::Checked;
+use crate::coverage::Point;
 use crate::profile::Conventions;
 use crate::syntax::{
     Argument, Call, Edge, Expr, ExprKind, Ident, Literal, Pou, Section, Statement, StatementKind,
@@ -188,6 +189,11 @@ impl<'a> Flow<'a> {
             None => write,
         };
         self.statements.push(statement);
+        let follows_power =
+            matches!(modifier, Modifier::Plain | Modifier::Negated | Modifier::Edge(_));
+        if matches!(element.kind, Kind::Coil(..)) && follows_power {
+            self.emit(StatementKind::Probe(Point::Branch, operand.clone()), operand.span);
+        }
     }
 
     /// The first pass. `order` is that of the block whose input this is.

@@ -123,7 +123,7 @@ impl Translation<'_, '_> {
             StatementKind::Call(call) => return self.call(call, span),
             StatementKind::If(branches, otherwise) => return self.choice(branches, otherwise),
             StatementKind::Loop(parts) => self.repetition(parts)?,
-            StatementKind::Annotation(_) => return Ok(()),
+            StatementKind::Annotation(_) | StatementKind::Count(_) => return Ok(()),
             StatementKind::Exit => Statement::Exit,
             StatementKind::Continue => {
                 self.statements.extend(self.frame.steps.last().cloned().unwrap_or_default());

@@ -53,6 +53,11 @@ impl Lowering<'_> {
         self.contracts.are_heeded && !self.is_in_clause()
     }
 
+    /// Whether this is code that the PLC of a scenario runs.
+    pub(super) fn is_running_program(&self) -> bool {
+        self.heeds_annotations() && self.contracts.proof.is_none()
+    }
+
     /// What a call does once its inputs are passed.
     pub(super) fn routine(&mut self, call: &Call, code: &Code, span: Span) {
         let (contract, action) = (&code.contract, call.routine.action);

@@ -10,7 +10,9 @@ use crate::typed::{Expr, LabelId, Loop, Statement, StatementKind};
 impl Lowering<'_> {
     pub(super) fn statements(&mut self, statements: &[Statement]) {
         for statement in statements {
-            self.nodes.push(Node::Boundary(statement.span));
+            if !matches!(statement.kind, StatementKind::Count(_)) {
+                self.nodes.push(Node::Boundary(statement.span));
+            }
             self.statement(&statement.kind, statement.span);
         }
     }
@@ -47,6 +49,7 @@ impl Lowering<'_> {
                 return self.jump_if(holds, label, span);
             }
             StatementKind::Annotation(annotation) => return self.annotation(annotation, span),
+            StatementKind::Count(count) => return self.count(count),
             StatementKind::Exit => innermost.map(|labels| labels.end),
             StatementKind::Continue => innermost.map(|labels| labels.step),
             StatementKind::Return => self.frame.exit,

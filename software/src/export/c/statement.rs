@@ -91,6 +91,7 @@ impl Function<'_, '_> {
             }
             StatementKind::Jump(condition, id) => self.jump(condition, *id, statement.span)?,
             StatementKind::Annotation(annotation) => self.annotate(annotation)?,
+            StatementKind::Count(_) => {}
             StatementKind::Restart(clock) => {
                 let path = self.locate(clock)?;
                 self.store(&path, &now());
