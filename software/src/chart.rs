@@ -39,9 +39,7 @@ pub(crate) fn expand(pou: &mut Pou, options: &Options, is_global: &dyn Fn(&Name)
     let conventions = Conventions::of(options.profile);
     let mut builder = Builder::new(pou);
     net.steps.iter().for_each(|step| builder.declare_step(step));
-    if options.has_probes {
-        evolution::count_start(&mut builder, &net);
-    }
+    evolution::count_active(&mut builder, &net);
     match options.sfc {
         SfcSemantics::Standard => scan(&mut builder, &net, &conventions),
         SfcSemantics::Interleaved => interleaved::scan(&mut builder, &net, &conventions),

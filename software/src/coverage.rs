@@ -22,7 +22,7 @@ pub enum Point {
     Statement,
     /// One way out of a decision.
     Branch,
-    /// The times that a step was entered.
+    /// The scans that began in a step, or entered it.
     Step(Name),
     /// The firings of a transition, with the steps on its two sides.
     Transition(Name),
@@ -40,7 +40,7 @@ pub struct Probe {
 #[derive(Default)]
 pub struct Probes {
     pub(crate) all: IndexVec<ProbeId, Probe>,
-    /// A step is entered from many places in the code of its chart.
+    /// A step is counted at many places in the code of its chart.
     steps: FxHashMap<(PouId, Name), ProbeId>,
 }
 

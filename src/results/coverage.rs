@@ -61,7 +61,7 @@ pub enum PointKind {
     Statement,
     /// See [`Coverage::branches`].
     Branch,
-    /// The times that a step was entered.
+    /// The scans that began in a step, or entered it.
     Step,
     /// The firings of a transition.
     Transition,

@@ -81,7 +81,7 @@ fn a_conditional_instruction_has_two_outcomes() {
 }
 
 #[test]
-fn a_chart_counts_entries_firings_and_only_the_code_of_its_actions() {
+fn a_chart_counts_steps_firings_and_only_the_code_of_its_actions() {
     let (totals, lcov) = coverage(
         "PROGRAM Main VAR n : INT; END_VAR
 INITIAL_STEP Idle: END_STEP
@@ -94,7 +94,7 @@ n := n + 1;
 END_ACTION
 END_PROGRAM",
     );
-    assert_eq!(records(&lcov, "DA"), "2,1 3,1 4,0 5,1 6,0 8,10");
+    assert_eq!(records(&lcov, "DA"), "2,1 3,10 4,0 5,1 6,0 8,10");
     let tally = |covered, total| json!({"covered": covered, "total": total});
     let expected = json!({"statements": tally(1, 1), "branches": tally(0, 0), "steps": tally(2, 3), "transitions": tally(1, 2)});
     assert_eq!(totals, expected);

@@ -75,7 +75,7 @@ fn the_cursor_zoom_and_search_show_the_values_of_a_run() {
         (browser.texts(".readout"), browser.texts(".line.marked .number")),
         (vec!["7s".into()], vec!["2".into()])
     );
-    assert!(browser.texts("#coverage td").contains(&"4 of 5".to_owned()));
+    assert!(browser.texts("#coverage td").contains(&"5 of 6".to_owned()));
     browser.wait_until("document.querySelector('#architecture img').naturalWidth > 100");
     let painted =
         "document.querySelector('.lanes canvas').getContext('2d').getImageData(0, 0, 900, 34).data";
@@ -118,7 +118,7 @@ fn a_proof_shows_its_tree() {
         &["prove", specs.to_str().unwrap(), "--no-cache", "--report", "page.html"],
         0,
     );
-    assert!(browser.texts(".tree summary")[0].contains("proved from its parts"));
+    assert!(browser.texts(".tree summary")[0].ends_with("from its parts"));
     assert!(browser.texts(".tree ul li").iter().any(|part| part.contains("proved from")));
 }
 

@@ -45,17 +45,12 @@ pub fn enter(step: &Step) -> [Statement; 3] {
     [set(&flag(step), true), assign(&time(step), no_time(step.name.span)), restart(&clock(step))]
 }
 
-/// Counts the initial steps as entered, in the first scan. Each other step is only made known.
-pub fn count_start(builder: &mut Builder, net: &Net) {
-    let is_first_scan = builder.latch("is_uncounted", true);
-    for step in &net.steps {
-        let is_initial = boolean(step.is_initial, step.name.span);
-        builder.push(count_entry(step, and(is_first_scan.clone(), is_initial)));
-    }
-    builder.push(set(&is_first_scan, false));
+/// Counts the steps that are active as a scan begins.
+pub fn count_active(builder: &mut Builder, net: &Net) {
+    net.steps.iter().for_each(|step| builder.push(count_step(step, flag(step))));
 }
 
-fn count_entry(step: &Step, condition: Expr) -> Statement {
+fn count_step(step: &Step, condition: Expr) -> Statement {
     probe(Point::Step(step.name.name.clone()), condition, step.name.span)
 }
 
@@ -66,7 +61,7 @@ pub fn count_firing(net: &Net, transition: &Transition) -> Vec<Statement> {
     };
     let name = format!("{} -> {}", names(&transition.from), names(&transition.to));
     let always = boolean(true, transition.span);
-    let entries = transition.to.iter().map(|&step| count_entry(&net.steps[step], always.clone()));
+    let entries = transition.to.iter().map(|&step| count_step(&net.steps[step], always.clone()));
     entries
         .chain([probe(Point::Transition(name.into()), always.clone(), transition.span)])
         .collect()
