@@ -113,7 +113,9 @@ class SourceView {
     const parts = [];
     let done = 0;
     for (const match of text.matchAll(TOKEN)) {
-      const name = match[1]?.toLowerCase().replace(/\s/g, "") ?? "";
+      const path = match[1]?.toLowerCase().replace(/\s/g, "") ?? "";
+      const isStep = [".x", ".t"].every((member) => Object.hasOwn(scope.names, path + member));
+      const name = isStep ? `${path}.x` : path;
       // A formal parameter names the callee's variable, whatever the caller has by that name.
       const end = match.index + match[0].length;
       const isFormal =

@@ -136,7 +136,7 @@ class Painter {
 
   /** @param {Timeline["axis"]} axis */
   axis(axis) {
-    const least = Math.max((this.to - this.from) / Math.max(1, this.width / 130), 1e-6);
+    const least = Math.max((this.to - this.from) / Math.max(1, this.width / 90), 1e-6);
     const decade = 10 ** Math.floor(Math.log10(least));
     const clock = [15e3, 3e4, 6e4, 12e4, 3e5, 6e5, 18e5, 36e5, 108e5, 216e5, 432e5, 864e5];
     const unit =
