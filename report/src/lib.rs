@@ -6,6 +6,7 @@
 mod diagram;
 mod error;
 pub mod rates;
+mod scene;
 mod text;
 mod timeline;
 

@@ -7,12 +7,9 @@ mod axis;
 mod bands;
 mod flags;
 mod page;
-mod png;
 mod run;
 mod scale;
-mod scene;
 mod sheet;
-mod svg;
 mod trace;
 mod track;
 mod wave;
@@ -24,6 +21,7 @@ pub use self::run::RunRecorder;
 pub use self::trace::{LaneKind, TraceRecorder, Value};
 use self::track::Stretch;
 use crate::Error;
+use crate::scene::{self, png, svg};
 
 /// The most lanes that a timeline shows. A note below them counts the others.
 pub const LANE_LIMIT: usize = 200;

@@ -3,7 +3,7 @@
 use ab_glyph::{ScaleFont, point};
 use plotters::prelude::{BitMapBackend, Color, DrawingBackend, RGBColor};
 
-use super::scene::{Align, Pen, Point, STROKE, Scene, Shape};
+use super::{Align, Pen, Point, STROKE, Scene, Shape};
 use crate::Error;
 
 /// A scene up to this high gets two pixels for each of its own, to stay sharp in print.

@@ -4,7 +4,7 @@ use plotters::prelude::{Color, DrawingBackend, FontDesc, FontFamily, FontStyle, 
 use plotters::style::TextStyle;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::scene::{Align, PAPER, Pen, STROKE, Scene, Shape};
+use super::{Align, PAPER, Pen, STROKE, Scene, Shape};
 use crate::{Error, text};
 
 /// Plotters divides the size of a font by this to get its em.

@@ -1,5 +1,8 @@
 //! A picture as plain shapes, in pixels, so that SVG and PNG show the same.
 
+pub mod png;
+pub mod svg;
+
 use std::ops::Range;
 
 use plotters::style::RGBColor;
