@@ -1,9 +1,12 @@
-//! The progress bar of a long run or check.
+//! The progress bar of a long run, check or sweep.
 
+use std::io;
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
-use plcbip::{CheckProgress, Progress};
+use plcbip::{CheckProgress, Progress, sweep};
+
+use super::console::send;
 
 /// A run that is over sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -41,6 +44,27 @@ impl Bar {
         if self.0.elapsed() >= PATIENCE {
             self.0.set_message(format!("{decided} of {total} decided; {activity}"));
             self.0.tick();
+        }
+    }
+
+    /// Warnings and notices are written also where no bar is drawn.
+    pub fn show_sweep(&self, progress: &sweep::Progress) {
+        // Where standard error fails, there is nowhere left to say so.
+        let write = |text: String| drop(self.0.suspend(|| send(io::stderr(), &text)));
+        match progress {
+            sweep::Progress::Warning(warning) => write(format!("{warning}\n\n")),
+            sweep::Progress::Notice(notice) => write(format!("{notice}\n")),
+            sweep::Progress::Runs { done, total, .. } if self.0.elapsed() >= PATIENCE => {
+                let is_first = self.0.position() == 0;
+                self.0.set_message(format!("{done} of {total} runs"));
+                self.0.set_length(*total);
+                self.0.set_position(*done);
+                // Runs from before an interruption say nothing of the pace.
+                if is_first {
+                    self.0.reset_eta();
+                }
+            }
+            _ => {}
         }
     }
 
