@@ -26,6 +26,9 @@ impl Display for Report {
         if self.verdict == Verdict::Error {
             return write!(out, " {}", counted(self.errors.len() as u64, "error"));
         }
+        if let Some(sweep) = &self.sweep {
+            return sweep.describe(self, out);
+        }
         // One run proves nothing, so what it does not violate has only held.
         let (scope, holds) = match (self.steps, self.command.as_str()) {
             (Some(_), _) => ("In this run", "held"),
