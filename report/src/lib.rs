@@ -9,6 +9,7 @@ pub mod junit;
 pub mod lcov;
 pub mod page;
 pub mod rates;
+mod scene;
 mod text;
 mod timeline;
 

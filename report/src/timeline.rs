@@ -9,12 +9,9 @@ mod bands;
 mod data;
 mod detail;
 mod flags;
-mod png;
 mod run;
 mod scale;
-mod scene;
 mod sheet;
-mod svg;
 mod trace;
 mod track;
 mod wave;
@@ -26,6 +23,7 @@ pub use self::run::RunRecorder;
 pub use self::trace::{LaneKind, TraceRecorder, Value};
 use self::track::Stretch;
 use crate::Error;
+use crate::scene::{self, png, svg};
 
 /// The most lanes that a timeline shows. A note below them counts the others.
 pub const LANE_LIMIT: usize = 200;
