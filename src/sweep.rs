@@ -59,7 +59,8 @@ pub fn run(path: impl AsRef<Path>, options: &Options) -> Result<Report, Error> {
     };
     let summary = account::summary(&plan, &ledger);
     Files::create(&plan)?.write(&plan, &ledger, &summary)?;
-    Ok(account::report(&plan, &ledger, summary))
+    let appendix = files::appendix(&plan, &summary);
+    Ok(Report { appendix, ..account::report(&plan, &ledger, summary) })
 }
 
 fn merge(plan: &Plan, folders: &[PathBuf]) -> Result<Ledger, Error> {

@@ -9,7 +9,7 @@ pub enum Error {
     TooLarge { nodes: usize, edges: usize },
     #[error("the report could not be written: {0}")]
     Writing(String),
-    #[error("the timeline could not be drawn: {0}")]
+    #[error("the picture could not be drawn: {0}")]
     Drawing(String),
 }
 

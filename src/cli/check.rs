@@ -98,12 +98,7 @@ impl Search {
         announced: usize,
         check: impl FnOnce(&CheckOptions) -> Result<Report, Error>,
     ) -> Result<Report, Error> {
-        // The result files may be meant to lie among the counterexamples.
-        self.out
-            .iter()
-            .filter(|out| self.documents.lie_in(out))
-            .for_each(|out| drop(std::fs::create_dir_all(out)));
-        let files = self.documents.open()?;
+        let files = self.documents.open_beside(self.out.as_deref())?;
         let (bar, interrupt) = (Bar::spinner(), Arc::new(AtomicBool::new(false)));
         // The first Ctrl-C asks for the results so far, and a second ends the program.
         let handlers = signal_hook::flag::register_conditional_default(SIGINT, interrupt.clone())

@@ -55,8 +55,13 @@ impl Documents {
         self.report.is_some()
     }
 
-    pub fn lie_in(&self, folder: &Path) -> bool {
-        self.report.iter().chain(&self.junit).any(|path| path.starts_with(folder))
+    /// For a command that creates the folder `out`, in which these files may be meant to lie.
+    pub fn open_beside(&self, out: Option<&Path>) -> Result<ResultFiles, Error> {
+        let mut paths = self.report.iter().chain(&self.junit);
+        let needed = out.filter(|out| paths.any(|path| path.starts_with(out)));
+        // If that fails, so does opening the file, which has the better message.
+        needed.into_iter().for_each(|out| drop(std::fs::create_dir_all(out)));
+        self.open()
     }
 
     pub fn open(&self) -> Result<ResultFiles, Error> {

@@ -10,7 +10,7 @@ use plcbip::sweep::{self, Options, Shard, Slurm};
 use plcbip::{Error, Report};
 
 use super::console::Console;
-use super::flags::{Backend, Loading};
+use super::flags::{Backend, Documents, Loading};
 use super::progress::Bar;
 use super::run::duration;
 
@@ -48,6 +48,8 @@ pub struct Sweep {
     /// Draw the rates: .svg or .png
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    documents: Documents,
     /// Keep the finished runs here, and resume from them
     #[arg(long, value_name = "DIR", default_value = ".plcbip-sweeps")]
     out: PathBuf,
@@ -85,12 +87,15 @@ enum Item {
 
 impl Sweep {
     pub fn execute(&self, console: &mut Console) -> Result<Report, Error> {
+        let files = self.documents.open_beside(Some(&self.out))?;
+        files.spare([&self.table, &self.failures, &self.plot].into_iter().flatten())?;
         let bar = Bar::new();
         let shown = bar.clone();
         let options = self.options()?.on_progress(move |progress| shown.show_sweep(&progress));
         let result = sweep::run(&self.file, &options);
         bar.clear();
         let report = result?;
+        files.write(&report)?;
         console.text(&report)?;
         Ok(report)
     }

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
+use plcbip_report::page::Figure;
 use plcbip_report::rates::{self, Chart, Group, Row};
 
 use super::ledger::Ledger;
 use super::plan::Plan;
 use super::{Constant, Rate, Summary, account, text};
 use crate::Error;
+use crate::exhibit::Appendix;
 use crate::output::{Claims, Output, format_of};
 
 /// The most rates that a plot shows.
@@ -67,6 +69,12 @@ impl Files {
         let outputs = [self.table, self.failures, self.plot.map(|(_, output)| output)];
         outputs.into_iter().flatten().try_for_each(Output::commit)
     }
+}
+
+/// What a page shows of a sweep.
+pub fn appendix(plan: &Plan, summary: &Summary) -> Appendix {
+    let figure = chart(&plan.name, summary).svg().map(|svg| Figure { title: "Rates", svg });
+    Appendix { inputs: plan.files.clone(), figures: Vec::from_iter(figure), ..Appendix::default() }
 }
 
 fn values(constants: &[Constant]) -> impl Iterator<Item = String> {

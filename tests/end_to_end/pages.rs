@@ -142,6 +142,14 @@ fn each_scenario_of_a_folder_has_its_chapter_and_users_text_stays_text() {
 }
 
 #[test]
+fn a_sweep_shows_its_rates() {
+    let arguments = ["sweep", "scenario.yaml", "--seeds", "1..3", "--report", "page.html"];
+    let browser = page(&counter(4), &arguments, 1);
+    browser.wait_until("document.querySelector('#rates img').naturalWidth > 100");
+    assert!(browser.texts("pre.note")[0].contains("small"));
+}
+
+#[test]
 fn a_saved_trace_has_the_timeline_alone() {
     let folder = Folder::with(&[("trace.csv", "time_ms,level,mode\n0,1.5,Idle\n10,-2,Fill\n")]);
     let browser = page(&folder, &["plot", "trace.csv", "--out", "page.html"], 0);
