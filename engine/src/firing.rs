@@ -88,14 +88,30 @@ impl Firing {
         chooser: &mut dyn Chooser,
         alarms: &mut Alarms,
     ) -> Result<(), Halt> {
+        self.fire_amended(tables, interaction, state, chooser, alarms, |_| {})
+    }
+
+    /// The same, and `amend` may change the state after each action.
+    #[inline(always)]
+    pub fn fire_amended(
+        &mut self,
+        tables: &Tables,
+        interaction: InteractionId,
+        state: &mut [Word],
+        chooser: &mut dyn Chooser,
+        alarms: &mut Alarms,
+        amend: impl Fn(&mut [Word]),
+    ) -> Result<(), Halt> {
         self.transfers.clear();
         self.moves.clear();
         self.gather(tables, ConnectorId::of(interaction), state, chooser, alarms)?;
         for &transfer in &self.transfers {
             tables.code.perform(transfer, Origin::ZERO, state, chooser, alarms)?;
+            amend(state);
         }
         for &Move { row, action, to, .. } in &self.moves {
             tables.code.perform(action, row.origin, state, chooser, alarms)?;
+            amend(state);
             state[row.location.index()] = Word::from(to.raw());
         }
         Ok(())

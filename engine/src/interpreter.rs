@@ -102,8 +102,21 @@ impl<'s> Interpreter<'s> {
         chooser: &mut dyn Chooser,
         alarms: &mut Alarms,
     ) -> Result<(), Halt> {
+        self.fire_amended(interaction, state, chooser, alarms, |_| {})
+    }
+
+    /// The same, and `amend` may change the state after each action but those of the monitors.
+    #[inline(always)]
+    pub(crate) fn fire_amended(
+        &mut self,
+        interaction: InteractionId,
+        state: &mut [Word],
+        chooser: &mut dyn Chooser,
+        alarms: &mut Alarms,
+        amend: impl Fn(&mut [Word]),
+    ) -> Result<(), Halt> {
         alarms.clear();
-        self.firing.fire(&self.tables, interaction, state, chooser, alarms)?;
+        self.firing.fire_amended(&self.tables, interaction, state, chooser, alarms, amend)?;
         self.observe(self.tables.roles[interaction] == Role::FinishCycle, state, chooser, alarms)
     }
 

@@ -17,6 +17,7 @@ mod interpreter;
 mod jit;
 mod lists;
 mod origin;
+mod outside;
 pub mod replay;
 mod run;
 mod scheduler;
@@ -33,9 +34,10 @@ pub use evaluation::evaluate;
 pub use execution::{Halt, perform};
 pub use interpreter::{Interpreter, RuntimeError};
 pub use jit::JitError;
-pub use replay::{Recorder, Replay, ReplayError};
+pub use outside::{Intervention, Opening, Outside, Standing, admits, settable};
+pub use replay::{Journal, Recorder, Replay, ReplayError};
 pub use run::{
     Backend, Compiling, Doubt, Ending, Finding, Limit, Moment, Observer, Options, Outcome,
-    Progress, PropertyOutcome, RunError, Verdict, play, simulate, simulate_with,
+    Progress, PropertyOutcome, RunError, Verdict, play, simulate, simulate_open, simulate_with,
 };
 pub use seeded::Seeded;

@@ -22,7 +22,24 @@
 //! values, never of slots, and has a stream for each name, so it does not matter how the software
 //! is cut into steps. Where a stream of values or transitions is missing or has run out, the
 //! default is taken: the first enabled transition, and the value nearest 0 unless the choice rests.
+//!
+//! A run that was open to the outside can last for days. Its replay has a seed in place of the
+//! streams, and for each variable what was done to it after how many scans, or steps:
+//!
+//! ```json
+//! {
+//!   "version": 1,
+//!   "length": {
+//!     "scans": 900
+//!   },
+//!   "seed": 1,
+//!   "interventions": {
+//!     "setpoint": [[120,"write",70],[300,"force",0],[450,"release",null]]
+//!   }
+//! }
+//! ```
 
+mod journal;
 mod player;
 mod recorder;
 
@@ -32,6 +49,8 @@ use std::fmt;
 use plcbip_components::{Scalar, Type, Word, literal};
 use serde::{Deserialize, Serialize};
 
+pub use self::journal::Journal;
+pub(crate) use self::journal::Script;
 pub(crate) use self::player::Player;
 pub use self::recorder::Recorder;
 
@@ -58,6 +77,24 @@ pub struct Replay {
     /// By choice, wherever it has several values.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub values: BTreeMap<String, Stream<Value>>,
+    /// Makes all decisions, in place of the three kinds of streams.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seed: Option<u64>,
+    /// By variable, in order. Only a replay with a seed has any.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub interventions: BTreeMap<String, Vec<Deed>>,
+}
+
+/// An [`Intervention`](crate::Intervention), after this many of what the length counts.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Deed(pub u64, pub Verb, pub Value);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Verb {
+    Write,
+    Force,
+    Release,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -106,6 +143,12 @@ pub enum ReplayError {
     Version(u32),
     #[error("the replay counts scans, but this model has no software")]
     NoScans,
+    #[error("the replay counts steps, but this model has software: give `scans`")]
+    HasScans,
+    #[error("a replay has either its decisions written out, or a `seed` and `interventions`")]
+    Mixed,
+    #[error("the replay sets `{variable}` to {value} at {after}, which is no value of {ty}")]
+    NotOfType { variable: String, value: Value, ty: String, after: u64 },
     #[error("the replay names the {kind} `{name}`, which this model does not have{}",
         .nearest.as_ref().map_or(String::new(), |name| format!(" (did you mean `{name}`?)")))]
     Unknown { kind: &'static str, name: String, nearest: Option<String> },

@@ -15,13 +15,15 @@ use plcbip_components::Time;
 use plcbip_connectors::{System, Timing};
 
 use self::driver::{Extent, Terms, drive};
+pub(crate) use self::ledger::Ledger;
 pub use self::observer::{Moment, Observer, Progress};
 pub use self::outcome::{Doubt, Ending, Finding, Outcome, PropertyOutcome, Verdict};
 pub use self::payoff::Compiling;
-use crate::replay::{Length, Player};
+use crate::outside::Exposed;
+use crate::replay::{Length, Player, Script};
 use crate::scheduler::Scheduler;
-use crate::stepper::Reference;
-use crate::{Chooser, JitError, Replay, ReplayError, Seeded};
+use crate::stepper::{Reference, Stepper};
+use crate::{Chooser, JitError, Outside, Replay, ReplayError, Seeded};
 
 /// How often a run draws again from one observation before it gives up on the assumptions.
 const RETRIES: u32 = 1000;
@@ -112,12 +114,42 @@ pub fn simulate_with(
     }
 }
 
+/// Runs `system` with choices drawn from a seed, until `outside` ends the run.
+///
+/// Guards and actions are compiled before the start, so that compiling never holds up a scan.
+pub fn simulate_open(
+    system: &System,
+    seed: u64,
+    outside: &mut dyn Outside,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, RunError> {
+    let stepper = Exposed::new(system, outside);
+    // Without machine code the behaviour is the same.
+    stepper.compile().ok();
+    drive_open(system, stepper, seed, observer)
+}
+
+fn drive_open(
+    system: &System,
+    stepper: Exposed,
+    seed: u64,
+    observer: &mut dyn Observer,
+) -> Result<Outcome, RunError> {
+    let extent = Extent::Steps(u64::MAX);
+    let terms = Terms { extent, retries: RETRIES, compiling: Compiling::Never };
+    drive(system, stepper, terms, &mut Seeded::new(seed), observer)
+}
+
 /// Follows a replay on the reference interpreter.
 pub fn play(
     system: &System,
     replay: &Replay,
     observer: &mut dyn Observer,
 ) -> Result<Outcome, RunError> {
+    if let Some(seed) = replay.seed {
+        let mut script = Script::new(system, replay)?;
+        return drive_open(system, Exposed::new(system, &mut script), seed, observer);
+    }
     let extent = match replay.length {
         Length::Steps { steps } => Extent::Steps(steps),
         Length::Scans { scans, then: None } => Extent::Scans(scans),

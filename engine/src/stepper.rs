@@ -1,14 +1,25 @@
 //! What a run needs of a back end.
 
+use std::ops::ControlFlow;
+
 use plcbip_components::Word;
 use plcbip_connectors::{InteractionId, Role, System};
 
-use crate::{Alarms, Candidates, Chooser, Halt, Interpreter, JitError, RuntimeError};
+use crate::run::Ledger;
+use crate::{Alarms, Candidates, Chooser, Halt, Interpreter, JitError, Progress, RuntimeError};
 
 /// Follows one behaviour, with the meanings that [`Interpreter`] gives these methods.
 ///
 /// `candidates` and `fire` take turns, and nothing else changes the state without a `jump_to`.
 pub trait Stepper {
+    /// Whether to call `meet`. It is a constant, so that closed runs pay nothing for it.
+    const IS_EXPOSED: bool = false;
+
+    /// Lets an [`Outside`](crate::Outside) see and change the state.
+    fn meet(&mut self, _: &mut [Word], _: Progress, _: &Ledger) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
     fn start(
         &mut self,
         state: &mut Vec<Word>,

@@ -87,6 +87,9 @@ impl<'s> Player<'s> {
         if replay.version != VERSION {
             return Err(ReplayError::Version(replay.version));
         }
+        if replay.seed.is_some() || !replay.interventions.is_empty() {
+            return Err(ReplayError::Mixed);
+        }
         let has_scans = system.timing.observation() == Observation::Scans;
         if matches!(replay.length, Length::Scans { .. }) && !has_scans {
             return Err(ReplayError::NoScans);

@@ -63,6 +63,8 @@ impl<'s, C: Chooser> Recorder<'s, C> {
                 .filter(|(_, stream)| stream.0.iter().any(|(pick, _)| pick.is_some()))
                 .map(|(choice, stream)| (choice.name.to_string(), stream.map(value)))
                 .collect(),
+            seed: None,
+            interventions: Default::default(),
         }
     }
 

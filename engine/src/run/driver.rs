@@ -226,7 +226,7 @@ impl<S: Stepper> Driver<'_, S> {
         });
         match self.system.timing.observation() {
             Observation::Steps => self.observe(None, Timebase::Wall),
-            Observation::Scans => Ok(()),
+            Observation::Scans => self.meet_outside(),
         }
     }
 
@@ -329,7 +329,18 @@ impl<S: Stepper> Driver<'_, S> {
         let (state, steps) = (&self.state[..], self.counters.progress.steps);
         let moment = Moment { state, time: by.read(state), steps, interaction };
         let flow = self.observer.observe(&moment)?;
-        if flow.is_break() { Err(Ending::Cancelled.into()) } else { Ok(()) }
+        if flow.is_break() { Err(Ending::Cancelled.into()) } else { self.meet_outside() }
+    }
+
+    #[inline(always)]
+    fn meet_outside(&mut self) -> Result<(), Stop> {
+        if !S::IS_EXPOSED {
+            return Ok(());
+        }
+        let flow = self.stepper.meet(&mut self.state, self.counters.progress, &self.ledger);
+        // A failed assumption must not take back what the outside has done.
+        self.take_snapshot();
+        if flow.is_break() { Err(Ending::Limit.into()) } else { Ok(()) }
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use plcbip_components::{AlarmId, Signal, Word};
 use plcbip_connectors::{Claim, Meaning, PropertyId, System};
 
 use super::{Doubt, Ending, Finding, PropertyOutcome, Verdict};
-use crate::{Raised, evaluate};
+use crate::{Raised, Standing, evaluate};
 
 #[derive(Clone, Default)]
 struct Entry {
@@ -67,6 +67,14 @@ impl<'s> Ledger<'s> {
             entry.violation.take_if(|finding| finding.steps > steps);
             entry.witness.take_if(|finding| finding.steps > steps);
             entry.trigger.take_if(|first| *first > steps);
+        }
+    }
+
+    pub fn standing(&self, property: PropertyId) -> Standing {
+        let entry = &self.entries[property];
+        Standing {
+            verdict: verdict(&self.system.properties[property].claim, entry, &Ending::Limit),
+            since: entry.violation.as_ref().or(entry.witness.as_ref()).map(|first| first.time),
         }
     }
 
