@@ -10,7 +10,7 @@ use crate::error::clipped_line;
 use crate::model::Model;
 use crate::{Event, PropertyReport, Report, SignalValue, SourceLine, Stop, StopCause, Verdict};
 
-pub(super) fn report(model: &Model, outcome: &Outcome) -> Report {
+pub(crate) fn report(model: &Model, outcome: &Outcome) -> Report {
     let system = &model.system;
     let mut premised = vec![false; system.properties.len()];
     for alarm in &system.alarms {
