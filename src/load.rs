@@ -8,6 +8,7 @@ mod compound;
 mod connector;
 mod environment;
 mod import;
+mod modbus;
 pub(crate) mod pair;
 mod platform;
 mod properties;
@@ -66,10 +67,11 @@ impl Loader {
         }
         let Loader { sources, mut project, system, scope, files, shelf, .. } = self;
         let warnings = in_order(std::mem::take(&mut project.diagnostics), &sources);
-        let (run, plot, unlisted_inputs, outline) = Default::default();
+        let (run, plot, unlisted_inputs, outline, modbus) = Default::default();
         let stand_ins = shelf.into_stand_ins();
         Ok(Model {
             name,
+            loaded_slots: system.memory.cells.len(),
             system,
             sources,
             files,
@@ -77,6 +79,7 @@ impl Loader {
             run,
             plot,
             unlisted_inputs,
+            modbus,
             outline,
             project,
             scope,

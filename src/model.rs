@@ -1,6 +1,7 @@
 //! A loaded scenario: the flat system, and what it takes to speak of it in the user's words.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use plcbip_components::{Diagnostic, Name, Signal, Sources, Time};
 use plcbip_connectors::{PropertyId, System};
@@ -9,6 +10,8 @@ use plcbip_software::profile::Granularity;
 use plcbip_software::{Namespace, Project};
 
 use plcbip_specs::record::{Cycle, Instance, Library};
+
+use crate::serve::modbus::Modbus;
 
 /// What the command line can change about a scenario.
 #[derive(Clone, Debug, Default)]
@@ -36,6 +39,9 @@ pub struct Model {
     pub plot: Vec<Signal>,
     /// The inputs that the scenario does not set.
     pub unlisted_inputs: Vec<Name>,
+    pub(crate) modbus: Arc<Modbus>,
+    /// The size of the state as it was loaded. Naming a variable that nothing uses adds to it.
+    pub(crate) loaded_slots: usize,
     /// `None` without software.
     pub(crate) outline: Option<Outline>,
     pub(crate) project: Project,

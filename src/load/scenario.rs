@@ -14,7 +14,7 @@ use super::{Loader, Unused, in_order, is_scenario, reader};
 use crate::model::{Failure, Model, RunSection, Settings};
 use crate::yaml::{self, Kind, Node};
 
-pub const KEYS: [&str; 16] = [
+pub const KEYS: [&str; 17] = [
     "version",
     "name",
     "constants",
@@ -31,6 +31,7 @@ pub const KEYS: [&str; 16] = [
     "checks",
     "run",
     "plot",
+    "modbus",
 ];
 
 /// The built-in properties, and whether each is on by default.
@@ -126,7 +127,8 @@ impl Loader {
         let documents = self.with_imports(root);
         self.shelve(&documents);
         let components = self.plant(&documents, &mut plant);
-        if software.is_none() && root.get("platform").is_none() && !self.uses_time() {
+        let asks_for_time = root.get("platform").or(root.get("modbus")).is_some();
+        if software.is_none() && !asks_for_time && !self.uses_time() {
             self.system.timing = Timing::Untimed;
         }
         self.join_scopes(
@@ -163,6 +165,7 @@ impl Loader {
         let plot = self.plot_signals(root.get("plot"), &pins, &wiring.signals);
         let unlisted_inputs = wiring.unlisted.clone();
         self.assemble(lowered, &platform, &timing, wiring, plant.rules());
+        let modbus = self.load_modbus(root.get("modbus")).into();
         let run = self.run_section(root.get("run"));
         let name = root.get("name").and_then(|node| self.text(node)).map(str::to_owned);
         let is_library = root.get("types").is_some() && unused == Unused::Refuse;
@@ -178,7 +181,7 @@ impl Loader {
         }
         self.check_unused(&mut plant, unused);
         let name = name.unwrap_or_else(|| default_name(path));
-        Ok(Model { run, plot, unlisted_inputs, outline, ..self.into_model(name)? })
+        Ok(Model { run, plot, unlisted_inputs, modbus, outline, ..self.into_model(name)? })
     }
 
     pub(super) fn into_failure(self) -> Failure {
