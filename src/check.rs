@@ -33,6 +33,9 @@ impl Scenario {
             let describe = |judgement| self.describe(judgement, options);
             let mut properties =
                 findings.judgements.iter().map(describe).collect::<Result<Vec<_>, _>>()?;
+            if self.model().modbus.plc.is_some() {
+                doubt_without_plc(&mut properties);
+            }
             let mut warnings = self.check_warnings();
             let support = support.unwrap_or_else(|| Report::new("check"));
             warnings.extend(self.rest_on_stand_ins(&mut properties, support.properties));
@@ -139,6 +142,14 @@ fn chosen_properties(model: &Model, names: &[String]) -> Result<Vec<PropertyId>,
             || names.iter().any(|name| system.properties[*id].name.is(name))
     };
     Ok(account::in_order(system).into_iter().filter(is_chosen).collect())
+}
+
+/// A real PLC can do what the model does not know of, so no verdict on all behaviours stands.
+fn doubt_without_plc(properties: &mut [PropertyReport]) {
+    for property in properties.iter_mut().filter(|property| property.event.is_none()) {
+        (property.verdict, property.vacuous) = (Verdict::Unknown, false);
+        property.reason = Some("the PLC of `modbus: client:` is no part of the model".to_owned());
+    }
 }
 
 /// A deadline that a behaviour does not live to see is not missed.

@@ -9,7 +9,7 @@
 //! let options = ServeOptions::new()
 //!     .modbus(([127, 0, 0, 1], 5020).into())
 //!     .duration(Duration::from_secs(60))
-//!     .record("session.replay.json")
+//!     .record("day.replay.json")
 //!     .on_notice(|notice| eprintln!("{notice}"));
 //! println!("{}", Scenario::load("tank.yaml")?.serve(&options)?);
 //! # Ok::<(), plcbip::Error>(())
@@ -62,11 +62,13 @@ impl Scenario {
             let files = Files::open(&self.model(), options)?;
             let warnings = self.serve_warnings(options);
             let (mut report, replay) = run_live(&self.model(), options, &shown, warnings)?;
-            let path = files.write(self, &replay)?;
+            let path = files.write(&replay)?;
             if let Some(summary) = &mut report.serve {
                 summary.replay = path.map(|path| path.display().to_string());
             }
-            Ok(Report { file: Some(self.path().display().to_string()), ..report })
+            report.file = Some(self.path().display().to_string());
+            files::show(self, options, &replay, &mut report)?;
+            Ok(report)
         })
     }
 

@@ -14,7 +14,7 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::console::{Console, send};
-use super::flags::{Loading, Signals};
+use super::flags::{Documents, Loading, Signals};
 use super::run::duration;
 
 /// A closed terminal must not lose the recording either.
@@ -64,12 +64,21 @@ pub struct Serve {
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     #[command(flatten)]
+    documents: Documents,
+    #[command(flatten)]
     loading: Loading,
 }
 
 impl Serve {
     pub fn execute(&self, console: &mut Console) -> Result<Report, Error> {
         let scenario = Scenario::load_with(&self.file, &self.loading.options())?;
+        let files = self.documents.open()?;
+        files.spare(
+            scenario
+                .files()
+                .iter()
+                .chain([&self.record, &self.trace, &self.plot].into_iter().flatten()),
+        )?;
         let [interrupt, is_saved] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
         // A signal asks for the end of the run. Only once the recording is safe does one kill.
         for signal in ENDINGS {
@@ -85,6 +94,7 @@ impl Serve {
         let report = scenario.serve(&options)?;
         console.text(&report)?;
         report.serve.iter().try_for_each(|summary| console.text(summary))?;
+        files.write(&report)?;
         Ok(report)
     }
 
@@ -99,6 +109,7 @@ impl Serve {
         options = self.record.iter().fold(options, ServeOptions::record);
         options = self.trace.iter().fold(options, ServeOptions::trace);
         options = self.plot.iter().fold(options, ServeOptions::plot);
+        options = if self.documents.has_page() { options.illustrated() } else { options };
         if self.paused { options.paused() } else { options }
     }
 }

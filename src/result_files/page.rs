@@ -23,11 +23,12 @@ pub(crate) fn of(report: &Report) -> Result<String, Error> {
 fn chapter(report: &Report) -> Chapter<'_> {
     let appendices =
         report.properties.iter().map(|property| &property.appendix).chain([&report.appendix]);
-    // These commands have more to say than verdicts, and their summary lays it out.
-    let table = (report.sweep.is_some() || report.serve.is_some()).then(|| report.to_string());
+    // These commands have more to say than verdicts, and their summaries lay it out.
+    let table = report.sweep.is_some().then(|| report.to_string());
+    let timing = report.serve.as_ref().map(ToString::to_string);
     Chapter {
         exhibits: appendices.filter_map(|appendix| appendix.exhibit.as_deref()).collect(),
         figures: report.appendix.figures.clone(),
-        notes: report.appendix.notes.iter().cloned().chain(table).collect(),
+        notes: report.appendix.notes.iter().cloned().chain(table).chain(timing).collect(),
     }
 }

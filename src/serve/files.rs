@@ -10,10 +10,11 @@ use plcbip_engine::Replay;
 use tempfile::NamedTempFile;
 
 use super::{Notice, ServeOptions};
+use crate::exhibit::Appendix;
 use crate::model::Model;
 use crate::output::{Claims, Output, format_of};
 use crate::plot::{PlotFile, TRACE_FORMATS};
-use crate::{Error, RunOptions, Scenario};
+use crate::{Error, Report, ResultFiles, RunOptions, Scenario};
 
 pub struct Files<'a> {
     options: &'a ServeOptions,
@@ -33,8 +34,8 @@ impl<'a> Files<'a> {
         Ok(Files { options, recording: options.record.as_deref().map(open).transpose()? })
     }
 
-    /// Writes the recording first, and gives its path if it is kept.
-    pub fn write(self, scenario: &Scenario, replay: &Replay) -> Result<Option<PathBuf>, Error> {
+    /// Writes the recording, and gives its path if it is kept.
+    pub fn write(self, replay: &Replay) -> Result<Option<PathBuf>, Error> {
         let (options, json) = (self.options, replay.to_json());
         let kept = match self.recording {
             Some((path, output)) => {
@@ -49,16 +50,32 @@ impl<'a> Files<'a> {
             None => Some(keep_aside(&json)?),
         };
         options.listener.tell(Notice::Ended { replay: kept.clone() });
-        if options.trace.is_some() || options.plot.is_some() {
-            // The kept one may be a pipe, which cannot be read back.
-            let copy = temporary(&json)?;
-            let mut again = RunOptions::new().replay(copy.path()).signals(&options.signals);
-            again = options.trace.iter().fold(again, RunOptions::trace);
-            again = options.plot.iter().fold(again, RunOptions::plot);
-            scenario.run(&again)?;
-        }
         Ok(kept)
     }
+}
+
+/// Writes the trace and the plot, and gives `report` what a page shows.
+pub fn show(
+    scenario: &Scenario,
+    options: &ServeOptions,
+    replay: &Replay,
+    report: &mut Report,
+) -> Result<(), Error> {
+    report.appendix = Appendix::of(&scenario.model(), false);
+    if options.trace.is_none() && options.plot.is_none() && !options.is_illustrated {
+        return Ok(());
+    }
+    // A page has verdicts, and those of the served run may be more doubtful than its recording's.
+    let is_page = |path: &&PathBuf| format_of(path, "page", &[("html", ())]).is_ok();
+    let (page, picture): (Vec<_>, Vec<_>) = options.plot.iter().partition(is_page);
+    // The kept recording may be a pipe, which cannot be read back.
+    let copy = temporary(&replay.to_json())?;
+    let mut again = RunOptions::new().replay(copy.path()).signals(&options.signals);
+    again = options.trace.iter().fold(again, RunOptions::trace);
+    again = picture.into_iter().fold(again, RunOptions::plot);
+    again = if options.is_illustrated || !page.is_empty() { again.illustrated() } else { again };
+    report.appendix = scenario.run(&again)?.appendix;
+    page.into_iter().try_fold(ResultFiles::new(), ResultFiles::page)?.write(report)
 }
 
 fn temporary(json: &str) -> Result<NamedTempFile, Error> {

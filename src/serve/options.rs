@@ -18,6 +18,7 @@ pub struct ServeOptions {
     pub(super) duration: Option<Duration>,
     pub(super) seed: Option<u64>,
     pub(super) is_paused: bool,
+    pub(super) is_illustrated: bool,
     pub(super) modbus: Option<SocketAddr>,
     pub(super) plc: Option<String>,
     pub(super) http: Option<SocketAddr>,
@@ -74,6 +75,7 @@ impl Default for ServeOptions {
             duration: None,
             seed: None,
             is_paused: false,
+            is_illustrated: false,
             modbus: None,
             plc: None,
             http: None,
@@ -154,6 +156,11 @@ impl ServeOptions {
     /// Draws the timeline into a `.svg`, `.png` or `.html` file, after the run.
     pub fn plot(self, path: impl Into<PathBuf>) -> Self {
         Self { plot: Some(path.into()), ..self }
+    }
+
+    /// As [`RunOptions::illustrated`](crate::RunOptions::illustrated).
+    pub fn illustrated(self) -> Self {
+        Self { is_illustrated: true, ..self }
     }
 
     /// Ends the run, with its report and files, once `flag` is set.

@@ -384,3 +384,17 @@ fn equiv_compares_outputs_across_languages() {
     assert_eq!((parted.code, &parted.property("y")["time_ms"]), (1, &0.into()));
     assert!(folder.answer(&["equiv", "a.il", "other.st"]).errors()[0].1.contains("DINT"));
 }
+
+#[test]
+fn nothing_is_proved_of_a_plant_that_a_real_plc_controls() {
+    let folder = Folder::scenario(
+        "components: {valve: Valve}
+modbus: {client: {address: '127.0.0.1:502', read: {'%QX0.0': valve.open}}}
+properties: {shut: {never: valve.opened}, opens: {reachable: valve.opened}}",
+    );
+    let answer = folder.answer(&["check", "scenario.yaml"]);
+    assert_eq!(
+        (answer.code, answer.verdict("shut"), answer.verdict("opens")),
+        (3, "unknown", "unknown")
+    );
+}

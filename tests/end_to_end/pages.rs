@@ -150,6 +150,16 @@ fn a_sweep_shows_its_rates() {
 }
 
 #[test]
+fn a_served_run_shows_its_timeline_and_its_timing() {
+    for flag in ["--report", "--plot"] {
+        let arguments = ["serve", "scenario.yaml", "--for", "50ms", flag, "page.html"];
+        let browser = page(&counter(4), &arguments, 1);
+        assert_eq!(lanes(&browser), ["n=4", "odd=FALSE"]);
+        assert!(browser.texts("pre.note")[0].contains("late"));
+    }
+}
+
+#[test]
 fn a_saved_trace_has_the_timeline_alone() {
     let folder = Folder::with(&[("trace.csv", "time_ms,level,mode\n0,1.5,Idle\n10,-2,Fill\n")]);
     let browser = page(&folder, &["plot", "trace.csv", "--out", "page.html"], 0);
