@@ -11,7 +11,7 @@ use std::time::Instant;
 use plcbip_components::Name;
 use plcbip_verification::certificate::{Certificate, Method, Subject, Theorem, can_state};
 
-use crate::output::Claims;
+use crate::output::{Claims, Output};
 use crate::{
     CheckOptions, Error, PropertyReport, ProveOptions, Report, Scenario, Verdict, load, stack,
 };
@@ -143,7 +143,7 @@ impl<'a> Draft<'a> {
             output.write(text.as_bytes())?;
             outputs.push(output);
         }
-        outputs.into_iter().try_for_each(|output| output.commit())?;
+        Output::commit_all(outputs)?;
         Ok(Report { certificate: Some(folder.display().to_string()), ..report })
     }
 }

@@ -1,5 +1,7 @@
 //! Output files, which appear whole or not at all.
 
+mod draft;
+
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -21,8 +23,8 @@ pub(crate) struct Output {
     path: PathBuf,
     target: PathBuf,
     file: File,
-    /// `None` for a pipe or a device, which is written in place and must not be replaced.
-    draft: Option<TempPath>,
+    /// A pipe or a device is none: it is written in place, and must not be replaced.
+    is_draft: bool,
 }
 
 impl Claims {
@@ -40,9 +42,9 @@ impl Claims {
         if self.outputs.contains(&target) {
             return Err(refuse("another output goes to the same file"));
         }
-        let (file, draft) = open(&target).map_err(|cause| Error::writing(path, &cause))?;
+        let (file, is_draft) = open(&target).map_err(|cause| Error::writing(path, &cause))?;
         self.outputs.push(target.clone());
-        Ok(Output { path: path.to_owned(), target, file, draft })
+        Ok(Output { path: path.to_owned(), target, file, is_draft })
     }
 }
 
@@ -53,7 +55,7 @@ impl Output {
 
     /// Refuses to be one of the files that a command reads, or writes in another way.
     pub fn spare(&self, other: &Path) -> Result<(), Error> {
-        if resolve(other).is_ok_and(|other| other == self.target) && self.draft.is_some() {
+        if resolve(other).is_ok_and(|other| other == self.target) && self.is_draft {
             let shown = self.path.display();
             let message =
                 format!("cannot write `{shown}`: it is one of the inputs, or another output");
@@ -70,12 +72,29 @@ impl Output {
         self.file().write_all(bytes).map_err(|cause| self.failed(&cause))
     }
 
-    /// Puts the file in its place. Commit no output before all are written.
+    /// Puts the file in its place.
     pub fn commit(self) -> Result<(), Error> {
-        let Output { path, target, file, draft } = self;
-        drop(file);
-        let renamed = draft.map_or(Ok(()), |draft| draft.persist(target));
-        renamed.map_err(|failure| Error::writing(&path, &failure.error))
+        Output::commit_all([self])
+    }
+
+    /// Replaces no file before all are on the disk.
+    pub fn commit_all(outputs: impl IntoIterator<Item = Output>) -> Result<(), Error> {
+        let drafts = outputs.into_iter().filter(|output| output.is_draft);
+        let name =
+            |output: Output| Ok((output.name().map_err(|cause| output.failed(&cause))?, output));
+        for (named, output) in drafts.map(name).collect::<Result<Vec<_>, Error>>()? {
+            named.persist(&output.target).map_err(|failure| output.failed(&failure.error))?;
+        }
+        Ok(())
+    }
+
+    /// With the permissions of the file that it is to replace.
+    fn name(&self) -> io::Result<TempPath> {
+        let named = draft::name(&self.file, folder_of(&self.target))?;
+        if let Ok(existing) = fs::metadata(&self.target) {
+            fs::set_permissions(&named, existing.permissions())?;
+        }
+        Ok(named)
     }
 }
 
@@ -103,21 +122,19 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
     })
 }
 
-fn open(target: &Path) -> io::Result<(File, Option<TempPath>)> {
-    let existing = fs::metadata(target).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-        return Ok((File::options().write(true).open(target)?, None));
+fn folder_of(target: &Path) -> &Path {
+    target.parent().unwrap_or(target)
+}
+
+/// Also tells whether the file is a draft.
+fn open(target: &Path) -> io::Result<(File, bool)> {
+    match fs::metadata(target) {
+        Ok(existing) if !existing.is_file() => {
+            Ok((File::options().write(true).open(target)?, false))
+        }
+        Ok(existing) if existing.permissions().readonly() => {
+            Err(io::ErrorKind::PermissionDenied.into())
+        }
+        _ => Ok((draft::create(folder_of(target))?, true)),
     }
-    let permissions = existing.map(|existing| existing.permissions());
-    if permissions.as_ref().is_some_and(fs::Permissions::readonly) {
-        return Err(io::ErrorKind::PermissionDenied.into());
-    }
-    // Left to itself, `tempfile` would make a file that only its owner can read.
-    let folder = target.parent().unwrap_or(target);
-    let draft = tempfile::Builder::new()
-        .prefix(".plcbip-")
-        .make_in(folder, |path| File::create_new(path))?;
-    let (file, draft) = draft.into_parts();
-    permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
-    Ok((file, Some(draft)))
 }

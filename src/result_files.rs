@@ -74,7 +74,7 @@ impl ResultFiles {
         for (output, render) in &self.outputs {
             output.write(render(report)?.as_bytes())?;
         }
-        self.outputs.into_iter().try_for_each(|(output, _)| output.commit())
+        Output::commit_all(self.outputs.into_iter().map(|(output, _)| output))
     }
 }
 

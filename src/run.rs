@@ -103,7 +103,7 @@ impl Scenario {
             None => plot.fill(result_files::page::of(&report)?.as_bytes()),
         });
         let drawn = drawn.transpose()?;
-        trace.and_then(Trace::into_file).into_iter().chain(drawn).try_for_each(Output::commit)?;
+        Output::commit_all(trace.and_then(Trace::into_file).into_iter().chain(drawn))?;
         Ok(report)
     }
 }

@@ -49,8 +49,7 @@ pub fn run(path: impl AsRef<Path>, options: &Options) -> Result<Report, Error> {
     if let (Some(out), false) = (&options.out, matches!(options.mode, Mode::Merge(_))) {
         fs::create_dir_all(out).map_err(|cause| Error::writing(out, &cause))?;
     }
-    // Opened only to learn of a bad path early: a sweep that is killed must leave no drafts.
-    drop(Files::create(&plan)?);
+    let files = Files::create(&plan)?;
     plan.warnings.iter().for_each(|warning| options.tell(Progress::Warning(warning.clone())));
     let ledger = match &options.mode {
         Mode::Here(shard) => work::complete(&plan, *shard)?,
@@ -58,7 +57,7 @@ pub fn run(path: impl AsRef<Path>, options: &Options) -> Result<Report, Error> {
         Mode::Merge(folders) => merge(&plan, folders)?,
     };
     let summary = account::summary(&plan, &ledger);
-    Files::create(&plan)?.write(&plan, &ledger, &summary)?;
+    files.write(&plan, &ledger, &summary)?;
     let appendix = files::appendix(&plan, &summary);
     Ok(Report { appendix, ..account::report(&plan, &ledger, summary) })
 }

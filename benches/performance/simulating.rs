@@ -34,7 +34,8 @@ pub fn trace(_: &[PathBuf]) -> Fallible<()> {
         long.seconds = long.seconds.min(cost(10_000_000)?.seconds);
     }
     let bytes = fs::read(&file)?;
-    let plain = least_time(|| fs::write(&file, &bytes))?;
+    let plain =
+        least_time(|| fs::write(&file, &bytes).and_then(|()| fs::File::open(&file)?.sync_data()))?;
     let [ours, peer] = [long.seconds, plain].map(|seconds| bytes.len() as f64 / 1e6 / seconds);
     let is_met = ours >= 200.0 && long.megabytes < 1.1 * short.megabytes;
     goal(

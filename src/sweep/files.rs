@@ -67,7 +67,7 @@ impl Files {
             output.write(&bytes.map_err(|cause| Error::new(cause.to_string()))?)?;
         }
         let outputs = [self.table, self.failures, self.plot.map(|(_, output)| output)];
-        outputs.into_iter().flatten().try_for_each(Output::commit)
+        Output::commit_all(outputs.into_iter().flatten())
     }
 }
 
