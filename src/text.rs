@@ -15,11 +15,11 @@ pub fn read(path: &Path) -> Result<String, String> {
         let reason = reason.split(" (os error").next().unwrap_or_default().to_lowercase();
         format!("cannot read `{}`: {reason}", path.display())
     };
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes))
-        .map_err(failure)?;
-    if bytes.len() as u64 > SIZE_LIMIT {
+    let (file, mut bytes) = (std::fs::File::open(path).map_err(failure)?, Vec::new());
+    // A pipe or a device tells its size only by being read.
+    let is_too_large = file.metadata().map_err(failure)?.len() > SIZE_LIMIT
+        || file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes).map_err(failure)? as u64 > SIZE_LIMIT;
+    if is_too_large {
         return Err(format!("`{}` is larger than {} MB", path.display(), SIZE_LIMIT >> 20));
     }
     let text = decode(&bytes);

@@ -3,7 +3,7 @@
 //! Scalars stay text, so that `on`, `no` and `y` are names like any other. The loader reads the
 //! tree by hand, and so reports all of a file's errors at once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use plcbip_components::{Diagnostic, FileId, Span};
@@ -130,9 +130,9 @@ impl<'a> Reader<'a> {
             Some(Ok((event, span))) => Ok((event, self.span(span.start.index(), span.end.index()))),
             Some(Err(error)) => {
                 let span = self.span(error.marker().index(), error.marker().index() + 1);
-                let hint = "indent with spaces, and put quotes around code that holds `[`, `,` or `: `, or begins with `%`";
-                Err(Diagnostic::error(span, format!("this is not valid YAML: {}", error.info()))
-                    .hint(hint))
+                let message = format!("this is not valid YAML: {}", error.info());
+                Err(Diagnostic::error(span, message)
+                    .hint(likely_fix(self.text, error.marker().line())))
             }
             None => Ok((Event::StreamEnd, self.span(usize::MAX, usize::MAX))),
         }
@@ -188,6 +188,19 @@ impl<'a> Reader<'a> {
     }
 }
 
+/// Looks for what cannot be seen, on the line of an error and on the one before it.
+fn likely_fix(text: &str, line: usize) -> &'static str {
+    let near: String = text.lines().take(line).skip(line.saturating_sub(2)).collect();
+    match near {
+        _ if near.contains('\u{A0}') => "replace the no-break space here with a plain one",
+        _ if near.contains('\t') => "indent with spaces, not with tabs",
+        _ if near.contains("```") => "remove the fence of backticks",
+        _ => {
+            "check the indentation, and put quotes around code that holds `[`, `,` or `: `, or begins with `%`"
+        }
+    }
+}
+
 /// Pairs keys with values, and brings in the entries that `<<` merges.
 fn entries(children: Vec<Node>) -> Result<Vec<(Node, Node)>, Diagnostic> {
     let (mut entries, mut merged) = (Vec::<(Node, Node)>::new(), Vec::new());
@@ -207,14 +220,16 @@ fn entries(children: Vec<Node>) -> Result<Vec<(Node, Node)>, Diagnostic> {
             }
         }
     }
+    let name = |key: &Node| key.text().map(str::to_owned);
+    let mut known: HashSet<_> = match merged.is_empty() {
+        true => HashSet::new(),
+        false => entries.iter().map(|(key, _)| name(key)).collect(),
+    };
     for source in merged {
         let Kind::Map(inherited) = &source.kind else {
             return Err(Diagnostic::error(source.span, "`<<` merges keys with values"));
         };
-        let is_new =
-            |(key, _): &&(Node, Node)| entries.iter().all(|(known, _)| known.text() != key.text());
-        let new: Vec<_> = inherited.iter().filter(is_new).cloned().collect();
-        entries.extend(new);
+        entries.extend(inherited.iter().filter(|(key, _)| known.insert(name(key))).cloned());
     }
     Ok(entries)
 }

@@ -111,6 +111,10 @@ impl Plant {
     }
 }
 
+fn too_many_components() -> String {
+    format!("the model has more than {COUNT_LIMIT} components")
+}
+
 impl Loader {
     /// Adds the scenario's components and connectors, and returns the names of the components.
     pub(super) fn plant(&mut self, documents: &[Document], plant: &mut Plant) -> Namespace {
@@ -279,7 +283,20 @@ impl Loader {
                 format!("a family has 0 to {COUNT_LIMIT} members, not {number}"),
             );
         }
+        let is_uniform = component.arguments.iter().all(|(_, value)| {
+            self.sources
+                .quote(value.span())
+                .is_some_and(|text| !text.to_lowercase().contains("index"))
+        });
+        let before = plant.instances;
         let member = |index| {
+            // Where all members are alike, the first tells the size of the whole.
+            if index == 1
+                && is_uniform
+                && (plant.instances - before) * number as usize > COUNT_LIMIT
+            {
+                return self.refuse(count.span, too_many_components());
+            }
             let own = Namespace::from_iter([(
                 "index".into(),
                 Binding::Value(Value::Integer(index, Span::NOWHERE)),
@@ -303,10 +320,7 @@ impl Loader {
         let definition = self.definition(plant, type_name)?;
         plant.instances += 1;
         if plant.instances > COUNT_LIMIT {
-            return self.refuse(
-                type_name.span,
-                format!("the model has more than {COUNT_LIMIT} components"),
-            );
+            return self.refuse(type_name.span, too_many_components());
         }
         let parameters =
             self.parameters(type_name, &definition.parameters, &component.arguments, scopes);

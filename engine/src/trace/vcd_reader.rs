@@ -1,6 +1,6 @@
 //! Reading the rows of a value change dump.
 
-use std::io::{self, BufRead};
+use std::io::{self, BufRead, Read};
 
 use plcbip_components::Time;
 use rustc_hash::FxHashMap;
@@ -10,7 +10,8 @@ use super::escape::unescape;
 use super::{Column, Field, Kind, Row, TraceError};
 
 pub fn read(input: impl BufRead, visit: &mut dyn FnMut(Row)) -> Result<Vec<Column>, TraceError> {
-    let mut parser = Parser::new(input);
+    // The parser takes a last word without a line end for a cut one.
+    let mut parser = Parser::new(input.chain(&b" "[..]));
     let mut dump = Dump::default();
     while let Some(command) = parser.next() {
         let taken = command.map_err(explain).and_then(|command| {
