@@ -12,6 +12,7 @@ mod progress;
 mod prove;
 mod run;
 mod serve;
+mod support;
 mod sweep;
 mod validate;
 
@@ -60,6 +61,10 @@ enum Command {
     Sweep(sweep::Sweep),
     /// Write a first scenario, with the inputs found in the sources
     Init(init::Init),
+    /// Print the completions for a shell
+    Completions(support::Completions),
+    /// Print the JSON Schema of scenarios and specs, for editors
+    Schema,
 }
 
 pub fn main() -> ExitCode {
@@ -81,6 +86,8 @@ pub fn main() -> ExitCode {
         Command::Serve(serve) => ("serve", serve.execute(&mut console)),
         Command::Sweep(sweep) => ("sweep", sweep.execute(&mut console)),
         Command::Init(init) => ("init", init.execute(&console)),
+        Command::Completions(shell) => ("completions", shell.execute(&mut console)),
+        Command::Schema => ("schema", support::schema(&mut console)),
     };
     conclude(&console, name, result)
 }

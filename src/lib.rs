@@ -17,10 +17,15 @@
 //! # Ok::<(), plcbip::Error>(())
 //! ```
 //!
+//! [`Scenario::check`] decides the properties for all behaviours, [`prove`] composes specs, and
+//! [`certify`] writes a proof for Coq. [`bip`] builds a model without a file, [`sweep`] makes many
+//! runs, and [`serve`] one in real time.
+//!
 //! This crate is the stable interface. The crates named `plcbip-…` are internal.
 
 #![warn(missing_docs)]
 
+pub mod bip;
 mod certify;
 mod check;
 mod diagram;
@@ -44,6 +49,9 @@ mod stack;
 pub mod sweep;
 mod text;
 mod yaml;
+
+/// The JSON Schema of scenarios and files of specs, for editors.
+pub const SCHEMA: &str = include_str!("schema.json");
 
 pub use certify::certify;
 pub use check::{CheckOptions, CheckProgress, Engine};

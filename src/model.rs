@@ -19,6 +19,8 @@ pub struct Settings {
     /// Names of constants, each with the text of its new value.
     pub constants: Vec<(String, String)>,
     pub granularity: Option<Granularity>,
+    /// The scenario itself, where it is not to be read from its file.
+    pub text: Option<String>,
     /// Whether the programs count what they reach.
     pub has_probes: bool,
     /// Where a source is loaded in place of a scenario: the others, and the program to run.

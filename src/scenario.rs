@@ -85,8 +85,27 @@ impl Scenario {
             let (shown, count) = (given.display(), several.len());
             Error::about(given, format!("`{shown}` holds {count} scenarios: name one of them"))
         })?;
+        Scenario::read(path, &options.0)
+    }
+
+    /// Loads the YAML in `text` as if it were the file `path`, which need not exist. Messages name
+    /// that file, and the scenario's own paths are relative to it.
+    pub fn from_yaml(
+        path: impl AsRef<Path>,
+        text: &str,
+        options: &LoadOptions,
+    ) -> Result<Scenario, Error> {
+        let mut path = path.as_ref().to_owned();
+        if !load::is_scenario(&path) {
+            path.as_mut_os_string().push(".yaml");
+        }
+        let text = Some(crate::text::decode(text.as_bytes()));
+        Scenario::read(path, &Settings { text, ..options.0.clone() })
+    }
+
+    fn read(path: PathBuf, settings: &Settings) -> Result<Scenario, Error> {
         stack::deep(|| {
-            let model = load::load(&path, &options.0).map_err(|failure| {
+            let model = load::load(&path, settings).map_err(|failure| {
                 Error::diagnosed(&failure.sources, &failure.diagnostics).or_about(&path)
             })?;
             Ok(Scenario::of_model(path, model))

@@ -57,7 +57,11 @@ pub(super) fn open(
     let (mut diagnostics, mut files) = (Diagnostics::default(), Vec::new());
     let (root, section) = if is_scenario(path) {
         files.push(path.to_owned());
-        let root = match read_root(path, &mut sources) {
+        let root = match &settings.text {
+            Some(text) => yaml::parse(sources.add(path, text), text),
+            None => read_root(path, &mut sources),
+        };
+        let root = match root {
             Ok(root) => root,
             Err(error) => return Err(Failure { sources, diagnostics: vec![error] }),
         };

@@ -54,28 +54,60 @@ fn philosophers_who_all_reach_the_same_way_starve() {
     assert_eq!(answer.verdict("no_deadlock"), "violated");
 }
 
-/// A fence such as "```yaml scenario.yaml" names a file. The files of a page lie in one folder.
-/// One that ends in `.specs.yaml` is proved.
+/// The files of each page of the manual. A fence such as "```yaml scenario.yaml" names one.
+pub fn manual_files() -> Vec<Vec<(String, String)>> {
+    let is_page = |path: &PathBuf| path.extension().is_some_and(|known| known == "md");
+    let files_of = |page| {
+        let text = std::fs::read_to_string(page).unwrap();
+        let blocks =
+            text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
+        blocks
+            .filter_map(|(fence, content)| {
+                Some((fence.split_once(' ')?.1.to_owned(), content.to_owned()))
+            })
+            .collect()
+    };
+    entries("docs").into_iter().filter(is_page).map(files_of).collect()
+}
+
+/// The files of a page lie in one folder. One that ends in `.specs.yaml` is proved.
 #[test]
 fn every_scenario_in_the_manual_runs() {
     let mut scenarios = 0;
-    for page in entries("docs")
-        .into_iter()
-        .filter(|path| path.extension().is_some_and(|known| known == "md"))
-    {
-        let (folder, text) = (Folder::with(&[]), std::fs::read_to_string(&page).unwrap());
-        let blocks =
-            text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
-        let files: Vec<_> = blocks
-            .filter_map(|(fence, content)| Some((fence.split_once(' ')?.1, content)))
-            .collect();
+    for files in manual_files() {
+        let folder = Folder::with(&[]);
         files.iter().for_each(|(name, content)| folder.write(name, content));
         for (name, _) in files.iter().filter(|(name, _)| name.ends_with(".yaml")) {
             let command = if name.ends_with(".specs.yaml") { "prove" } else { "run" };
             let answer = folder.answer(&[command, name]);
-            assert_eq!(answer.code, 0, "{name} of {}: {}", page.display(), answer.json);
+            assert_eq!(answer.code, 0, "{name}: {}", answer.json);
             scenarios += 1;
         }
     }
     assert!(scenarios >= 2);
+}
+
+/// Its commands are run in order, and each line of its `text` blocks must be among what they print.
+#[test]
+fn the_tutorial_works_as_it_is_written() {
+    let (folder, page) = (Folder::with(&[]), include_str!("../../docs/tutorial.md"));
+    let mut printed = String::new();
+    for (fence, content) in
+        page.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+    {
+        match fence.split_once(' ') {
+            Some((_, name)) => folder.write(name, content),
+            None if fence == "sh" => {
+                let program = format!(
+                    "plcbip() {{ '{}' \"$@\" || [ $? = 1 ]; }}",
+                    env!("CARGO_BIN_EXE_plcbip")
+                );
+                printed = folder.shell(&format!("set -e\n{program}\n{content}"));
+            }
+            None => content
+                .lines()
+                .for_each(|line| assert!(printed.contains(line), "{line}\n{printed}")),
+        }
+    }
+    assert!(folder.path().join("certificate/Makefile").is_file());
 }
