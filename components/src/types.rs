@@ -64,9 +64,10 @@ pub struct Array {
     pub dimensions: Vec<Dimension>,
     pub element: Type,
     size: u32,
+    weight: u32,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub name: Name,
     pub ty: Type,
@@ -79,6 +80,7 @@ pub struct Record {
     pub fields: Vec<Field>,
     by_name: HashMap<Name, usize>,
     size: u32,
+    weight: u32,
 }
 
 /// The elementary types by name. Where a type has two names, the first is the one shown.
@@ -139,17 +141,20 @@ impl Type {
     /// `None` if it would be larger than [`Type::SIZE_LIMIT`].
     pub fn array(dimensions: Vec<Dimension>, element: Type) -> Option<Type> {
         let mut counts = dimensions.iter().map(|dimension| dimension.count);
-        let count = counts.try_fold(1, u32::checked_mul).filter(|n| *n <= Type::SIZE_LIMIT)?;
-        let size = count.checked_mul(element.size()).filter(|n| *n <= Type::SIZE_LIMIT)?;
-        Some(Type::Array(Arc::new(Array { dimensions, element, size })))
+        let count = counts.try_fold(1, u32::checked_mul)?;
+        let weight = count.checked_mul(element.weight()).filter(|n| *n <= Type::SIZE_LIMIT)?;
+        let size = count * element.size();
+        Some(Type::Array(Arc::new(Array { dimensions, element, size, weight })))
     }
 
     /// `None` if it would be larger than [`Type::SIZE_LIMIT`].
     pub fn record(name: Name, members: impl IntoIterator<Item = (Name, Type)>) -> Option<Type> {
-        let mut record = Record { name, fields: Vec::new(), by_name: HashMap::new(), size: 0 };
+        let (fields, by_name) = Default::default();
+        let mut record = Record { name, fields, by_name, size: 0, weight: 0 };
         for (name, ty) in members {
+            record.weight = Some(record.weight + ty.weight()).filter(|n| *n <= Type::SIZE_LIMIT)?;
             let offset = record.size;
-            record.size = Some(offset + ty.size()).filter(|size| *size <= Type::SIZE_LIMIT)?;
+            record.size += ty.size();
             record.by_name.insert(name.clone(), record.fields.len());
             record.fields.push(Field { name, ty, offset });
         }
@@ -176,6 +181,37 @@ impl Type {
             Type::Record(record) => record.size,
             _ => 1,
         }
+    }
+
+    /// Its size if an empty record took a slot. The limit is on this, so every walk of a type is short.
+    fn weight(&self) -> u32 {
+        match self {
+            Type::Array(array) => array.weight,
+            Type::Record(record) => record.weight.max(1),
+            _ => self.size(),
+        }
+    }
+
+    /// One word for each slot: zero, or the first value of an enumeration or a subrange.
+    pub fn default_words(&self) -> Vec<Word> {
+        match self {
+            Type::Enumeration(enumeration) => vec![enumeration.values[0].1],
+            Type::Subrange(range) => vec![range.low as Word],
+            Type::Array(array) => array.element.default_words().repeat(array.count() as usize),
+            Type::Record(record) => {
+                record.fields.iter().flat_map(|field| field.ty.default_words()).collect()
+            }
+            _ => vec![0; self.size() as usize],
+        }
+    }
+
+    /// Whether one variable can have both types: each word of either is a value of the other.
+    pub fn can_alias(&self, other: &Type) -> bool {
+        let plain = |ty: &Type| match ty {
+            Type::Subrange(_) | Type::Enumeration(_) => None,
+            _ => ty.scalar(),
+        };
+        self == other || plain(self).is_some_and(|scalar| plain(other) == Some(scalar))
     }
 
     /// Calls `visit` with the path, offset and type of each elementary value or string inside.
@@ -253,9 +289,12 @@ impl Record {
 }
 
 impl PartialEq for Record {
-    /// Records are told apart by name.
+    /// Records are told apart by name, and those that are declared in place by their fields.
     fn eq(&self, other: &Self) -> bool {
-        self.name == other.name && self.size == other.size
+        let is_named = !self.name.as_str().is_empty();
+        self.name == other.name
+            && self.size == other.size
+            && (is_named || self.fields == other.fields)
     }
 }
 
@@ -277,6 +316,13 @@ impl fmt::Display for Type {
                     |dimension: &Dimension| format!("{}..{}", dimension.low, dimension.high());
                 let bounds: Vec<_> = array.dimensions.iter().map(bounds).collect();
                 write!(formatter, "ARRAY[{}] OF {}", bounds.join(", "), array.element)
+            }
+            Type::Record(record) if record.name.as_str().is_empty() => {
+                formatter.write_str("STRUCT")?;
+                for Field { name, ty, .. } in &record.fields {
+                    write!(formatter, " {name} : {ty};")?;
+                }
+                formatter.write_str(" END_STRUCT")
             }
             Type::Record(record) => write!(formatter, "{}", record.name),
             Type::Clock(_) => formatter.write_str("__CLOCK"),

@@ -1,6 +1,6 @@
 //! An atom at the boundary between the PLC and the plant, which takes part in each scan.
 
-use plcbip_components::{Action, AtomId, Layer, Name, Slot, Span, Type, Word};
+use plcbip_components::{Action, AtomId, Layer, Name, Slot, Span, Type};
 use plcbip_connectors::{
     Dating, Meaning, Member, Part, Participation, PortRef, PropertyId, System, Timing,
 };
@@ -39,15 +39,7 @@ impl Scope<'_> {
         if !self.system.memory.has_room_for(ty) {
             return Err(too_large(span));
         }
-        let mut initial = vec![0; ty.size() as usize];
-        ty.for_each_leaf("", 0, &mut |_, offset, leaf| {
-            initial[offset as usize] = match leaf {
-                Type::Enumeration(enumeration) => enumeration.values[0].1,
-                Type::Subrange(range) => range.low as Word,
-                _ => 0,
-            };
-        });
-        Ok(self.system.add_variable(atom, name, ty.clone(), &initial))
+        Ok(self.system.add_variable(atom, name, ty.clone(), &ty.default_words()))
     }
 
     pub(crate) fn checker(&mut self) -> Checker<'_> {

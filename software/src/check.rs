@@ -80,6 +80,8 @@ pub struct Checker<'a> {
     is_generated: bool,
     /// The instances of quantifiers' bodies that were checked so far.
     expansions: usize,
+    /// The calls around the present expression that each hold their operand twice.
+    doublings: usize,
     /// Kept only for a scenario's expressions.
     mentions: Option<Vec<Mention>>,
 }
@@ -101,6 +103,7 @@ impl<'a> Checker<'a> {
             enclosing_loops: 0,
             is_generated: false,
             expansions: 0,
+            doublings: 0,
             mentions: None,
             project,
         }
@@ -167,6 +170,10 @@ impl<'a> Checker<'a> {
         let result = check(self);
         (self.arithmetic, self.conventions) = (arithmetic, conventions);
         result
+    }
+
+    fn is_in_scenario(&self) -> bool {
+        self.mentions.is_some()
     }
 
     /// Whether this is code of the standard library.

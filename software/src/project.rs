@@ -22,6 +22,9 @@ use crate::syntax::{self, Ident, Section, TypeKind, Unit};
 use crate::typed::contract::Axiom;
 use crate::typed::{Code, Datum, Global, GlobalId, Interface, PouId};
 
+/// How many declarations may wait for each other, as in a chain of types.
+const DEPTH_LIMIT: usize = 2_000;
+
 pub struct Project {
     pub options: Options,
     pub conventions: Conventions,
@@ -35,10 +38,12 @@ pub struct Project {
     pub probes: Probes,
     pub(crate) calls: Vec<CallSite>,
     /// Each global variable list, with each global in it.
-    pub(crate) listed: rustc_hash::FxHashSet<(Name, Name)>,
+    pub(crate) listed: FxHashSet<(Name, Name)>,
     /// Whether every function block keeps its `ENO` from call to call.
     pub(crate) keeps_eno: bool,
     pub(crate) occupancy: Occupancy,
+    /// How many initial values the declarations so far have laid out.
+    pub(crate) declared_words: usize,
     pub(crate) definitions: IndexMap<Name, Arc<Definition>, FxBuildHasher>,
     /// Of each POU whose obligation has been built.
     pub(crate) footprints: FxHashMap<PouId, Arc<Footprint>>,
@@ -52,6 +57,8 @@ pub struct Project {
     /// The first variable at each address, with the POU that declares it.
     first_at: FxHashMap<Address, (Name, Option<PouId>)>,
     loose_errors: Vec<Diagnostic>,
+    /// How many declarations are being checked, each for the one before.
+    depth: usize,
 }
 
 pub(crate) struct PouEntry {
@@ -92,6 +99,7 @@ impl Project {
                 .collect(),
             keeps_eno: reads_kept_eno(&unit.pous),
             occupancy: Occupancy::default(),
+            declared_words: 0,
             definitions: IndexMap::default(),
             footprints: FxHashMap::default(),
             axioms: Vec::new(),
@@ -102,6 +110,7 @@ impl Project {
             located: FxHashMap::default(),
             first_at: FxHashMap::default(),
             loose_errors: Vec::new(),
+            depth: 0,
         };
         project.declare(unit, false);
         project.declare(library::read(sources), true);
@@ -114,6 +123,7 @@ impl Project {
     }
 
     fn declare(&mut self, unit: Unit, is_standard: bool) {
+        self.diagnostics.extend(unit.fatal_errors);
         self.loose_errors.extend(unit.errors);
         self.configurations.extend(unit.configurations);
         for definition in unit.definitions {
@@ -206,15 +216,23 @@ impl Project {
         cell: impl Fn(&mut Project) -> &mut Lazy<T>,
         work: impl FnOnce(&mut Project) -> Checked<T>,
     ) -> Checked<T> {
+        let depth = self.depth;
         match cell(self) {
             Lazy::Done(result) => result.clone(),
             Lazy::InProgress => {
                 let message = format!("`{}` is declared in terms of itself", name.name);
                 Err(Diagnostic::error(name.span, message).hint("IEC 61131-3 allows no recursion"))
             }
+            Lazy::Pending if depth >= DEPTH_LIMIT => {
+                let message =
+                    format!("declarations rest on each other more than {DEPTH_LIMIT} levels deep");
+                Err(Diagnostic::error(name.span, message))
+            }
             Lazy::Pending => {
                 *cell(self) = Lazy::InProgress;
+                self.depth += 1;
                 let result = work(self);
+                self.depth -= 1;
                 *cell(self) = Lazy::Done(result.clone());
                 result
             }
@@ -336,9 +354,8 @@ impl Project {
         let first = &mut self.globals[known];
         let is_set = |datum: &Datum| datum.words.iter().any(|word| *word != 0);
         let (kept, new) = (&mut first.datum, global.datum);
-        let is_same_type =
-            kept.ty == new.ty || kept.ty.scalar().is_some_and(|s| Some(s) == new.ty.scalar());
-        if !is_same_type || (is_set(kept) && is_set(&new) && kept.words != new.words) {
+        if !kept.ty.can_alias(&new.ty) || (is_set(kept) && is_set(&new) && kept.words != new.words)
+        {
             let message =
                 format!("`{}` is at {address} too, with another type or initial value", first.name);
             return Err(Diagnostic::error(span, message));
@@ -449,4 +466,9 @@ fn enter<S, T>(table: &mut Table<S, T>, name: &Ident, syntax: S) {
 
 pub(crate) fn declared_twice(name: &Ident) -> Diagnostic {
     Diagnostic::error(name.span, format!("`{}` is declared twice", name.name))
+}
+
+pub(crate) fn all_differ<'a>(mut names: impl Iterator<Item = &'a Ident>) -> Checked<()> {
+    let mut seen = FxHashSet::default();
+    names.find(|name| !seen.insert(&name.name)).map_or(Ok(()), |name| Err(declared_twice(name)))
 }

@@ -31,6 +31,8 @@ pub struct Unit {
     pub axioms: Vec<contract::Axiom>,
     /// Errors that belong to no item.
     pub errors: Vec<Diagnostic>,
+    /// Those that leave it open what runs, or from which values. Even in a library they stop a run.
+    pub fatal_errors: Vec<Diagnostic>,
 }
 
 #[derive(Clone, Debug)]
@@ -397,6 +399,7 @@ impl Unit {
         self.definitions.extend(other.definitions);
         self.axioms.extend(other.axioms);
         self.errors.extend(other.errors);
+        self.fatal_errors.extend(other.fatal_errors);
     }
 }
 

@@ -243,12 +243,7 @@ pub enum ExprKind {
 impl Datum {
     /// A type with its default value: zero, or the first value of an enumeration or subrange.
     pub fn default_of(ty: Type) -> Datum {
-        let words = match &ty {
-            Type::Enumeration(enumeration) => vec![enumeration.values[0].1],
-            Type::Subrange(range) => vec![range.low as Word],
-            _ => vec![0; ty.size() as usize],
-        };
-        Datum { ty, words: words.into() }
+        Datum { words: ty.default_words().into(), ty }
     }
 
     pub fn to_expr(&self, span: Span) -> Expr {

@@ -12,7 +12,7 @@ mod pou;
 mod tree;
 mod twincat;
 
-use plcbip_components::{Diagnostic, FileId, Name};
+use plcbip_components::{FileId, Name};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::landmarks::Landmarks;
@@ -26,21 +26,22 @@ pub(crate) fn is_xml(text: &str) -> bool {
 }
 
 pub(crate) fn unit(file: FileId, text: &str, conventions: Conventions) -> Unit {
-    let read = tree::parse(file, text).and_then(|document| {
-        let root = Node::root(&document, file);
-        match root.tag() {
-            "project" if root.child("types").or(root.child("instances")).is_some() => {
-                Ok(plcopen::project(root, conventions))
-            }
-            "TcPlcObject" => Ok(twincat::object(root)),
-            _ => Err(Diagnostic::error(
-                root.span(),
-                "this is neither PLCopen XML nor a TwinCAT source",
-            )
-            .hint("export the project as PLCopen XML")),
+    let document = match tree::parse(file, text) {
+        Ok(document) => document,
+        Err(error) => return Unit { fatal_errors: vec![error], ..Unit::default() },
+    };
+    let root = Node::root(&document, file);
+    let mut unit = match root.tag() {
+        "project" if root.child("types").or(root.child("instances")).is_some() => {
+            plcopen::project(root, conventions)
         }
-    });
-    let mut unit = read.unwrap_or_else(|error| Unit { errors: vec![error], ..Unit::default() });
+        "TcPlcObject" => twincat::object(root),
+        _ => {
+            let error = root.error("this is neither PLCopen XML nor a TwinCAT source");
+            let errors = vec![error.hint("export the project as PLCopen XML")];
+            Unit { errors, ..Unit::default() }
+        }
+    };
     crate::parse::mark_stack_dialect(&mut unit);
     unit
 }

@@ -91,11 +91,15 @@ impl Checker<'_> {
             Argument::Output { name, .. } => name.name.is("ENO"),
             _ => false,
         };
-        let (enable, success) =
-            (call.arguments.iter().find(is_enable), call.arguments.iter().find(is_success));
+        let mut enables = call.arguments.iter().filter(is_enable);
+        let enable = enables.next();
+        if let Some(Argument::Input(again, _)) = enables.next() {
+            return fail(again.span, "`EN` is given twice");
+        }
+        let successes: Vec<_> = call.arguments.iter().filter(is_success).collect();
         let others: Vec<_> =
             call.arguments.iter().filter(|each| !is_enable(each) && !is_success(each)).collect();
-        let is_gated = enable.is_some() || success.is_some();
+        let is_gated = enable.is_some() || !successes.is_empty();
         let succeeded = is_gated.then(|| self.temporary(Type::Bool));
         let skipped = if enable.is_some() { self.clear_kept_eno(&callee, span) } else { None };
         let (statements, value) = match callee {
@@ -115,8 +119,10 @@ impl Checker<'_> {
         let (gate, result) =
             self.gate(succeeded.clone().load(span), (statements, value), skipped)?;
         gated.push(gate);
-        if let Some(Argument::Output { is_negated, target, .. }) = success {
-            gated.push(self.output(succeeded.load(span), *is_negated, target)?);
+        for success in successes {
+            if let Argument::Output { is_negated, target, .. } = success {
+                gated.push(self.output(succeeded.clone().load(span), *is_negated, target)?);
+            }
         }
         Ok((gated, result))
     }

@@ -6,8 +6,9 @@
 use std::ops::RangeInclusive;
 
 use plcbip_components::types::TimeKind;
-use plcbip_components::{self as flat, Diagnostic, Scalar, Span, Type, Unary};
+use plcbip_components::{self as flat, Binary, Diagnostic, Scalar, Span, Type, Unary, Word};
 
+use super::operator::apply;
 use super::{Checked, Checker, fail};
 use crate::binding::Value;
 use crate::operations::{self, Scale};
@@ -115,7 +116,10 @@ impl Checker<'_> {
         let is_wide_enough = scalar.holds(*range.start()) && scalar.holds(*range.end());
         let wide =
             Type::Integer(if Scalar::I64.holds(*range.end()) { Scalar::I64 } else { Scalar::U64 });
-        let value = if is_wide_enough { value } else { self.convert_implicitly(value, &wide) };
+        let value = match is_wide_enough {
+            true => value,
+            false => self.convert_implicitly(kept_positive(value, &range), &wide),
+        };
         let (ty, span) = (value.ty.clone(), value.span);
         Expr::new(ExprKind::Within(value, range, message), ty, span)
     }
@@ -176,6 +180,17 @@ pub(super) fn common_type(values: &[Value], hint: Option<&Type>, span: Span) -> 
         common = wider(&common, &needed).ok_or_else(|| refusal(&common, value))?;
     }
     Ok(common)
+}
+
+/// Caps an unsigned value, so that as a LINT it does not wrap into `range` from above.
+fn kept_positive(value: Expr, range: &RangeInclusive<i128>) -> Expr {
+    let greatest = Scalar::I64.max();
+    if value.scalar() != Scalar::U64 || *range.end() >= greatest {
+        return value;
+    }
+    let ty = value.ty.clone();
+    let cap = Expr::constant(greatest as Word, ty.clone(), value.span);
+    apply(Binary::Min, value, cap, ty)
 }
 
 const CONVERSION_HINT: &str = "convert one of them, with a function such as `BOOL_TO_INT`";

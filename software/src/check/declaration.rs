@@ -13,6 +13,8 @@ use crate::syntax::{self, Bounds, Ident, Initializer, TypeDeclaration, TypeKind,
 use crate::typed::{Datum, ExprKind};
 
 const STRING_LIMIT: i128 = 65_535;
+/// How many values all declarations together may hold. Each type that holds a value has a copy.
+const DECLARED_LIMIT: usize = 8 * Type::SIZE_LIMIT as usize;
 
 impl Checker<'_> {
     /// A type, with `initial` laid over its own initial value.
@@ -28,6 +30,7 @@ impl Checker<'_> {
 
     pub fn initialized(&mut self, datum: Datum, initial: Option<&Initializer>) -> Checked<Datum> {
         let Some(initial) = initial else { return Ok(datum) };
+        self.reserve(&datum.ty, initial.span())?;
         let mut words = datum.words.to_vec();
         self.initialize(&datum.ty, &mut words, initial)?;
         Ok(Datum { ty: datum.ty, words: words.into() })
@@ -40,7 +43,11 @@ impl Checker<'_> {
                 Ok(Datum::default_of(Type::String(self.conventions.string_capacity)))
             }
             TypeKind::String(Some(capacity)) => match self.constant_integer(capacity)? {
-                length @ 1..=STRING_LIMIT => Ok(Datum::default_of(Type::String(length as u32))),
+                length @ 1..=STRING_LIMIT => {
+                    let ty = Type::String(length as u32);
+                    self.reserve(&ty, spec.span)?;
+                    Ok(Datum::default_of(ty))
+                }
                 _ => fail(capacity.span, format!("a STRING holds 1 to {STRING_LIMIT} characters")),
             },
             TypeKind::Subrange(base, bounds) => self.subrange(base, bounds),
@@ -136,6 +143,7 @@ impl Checker<'_> {
         }
         let element = self.type_spec(element, &Name::default())?;
         let ty = Type::array(dimensions, element.ty).ok_or_else(|| too_large(span))?;
+        self.reserve(&ty, span)?;
         let words = element.words.iter().copied().cycle().take(ty.size() as usize).collect();
         Ok(Datum { ty, words })
     }
@@ -156,7 +164,36 @@ impl Checker<'_> {
             }
             members.push((field.name.name.clone(), self.datum(&field.ty, field.initial.as_ref())?));
         }
-        record(name, &members, span)
+        self.record(name, &members, span)
+    }
+
+    pub(super) fn record(
+        &mut self,
+        name: &Name,
+        members: &[(Name, Datum)],
+        span: Span,
+    ) -> Checked<Datum> {
+        let fields = members.iter().map(|(name, datum)| (name.clone(), datum.ty.clone()));
+        let ty = Type::record(name.clone(), fields).ok_or_else(|| too_large(span))?;
+        self.reserve(&ty, span)?;
+        let words = members.iter().flat_map(|(_, datum)| datum.words.iter().copied());
+        Ok(Datum { ty, words: words.collect() })
+    }
+
+    /// Counts an initial value that is about to be laid out. Those of a scenario and of an
+    /// annotation are made anew for each use, and so do not add up.
+    fn reserve(&mut self, ty: &Type, span: Span) -> Checked<()> {
+        if self.is_in_scenario() || self.is_in_annotation() {
+            return Ok(());
+        }
+        let total = self.project.declared_words + ty.size() as usize;
+        if total > DECLARED_LIMIT {
+            let message =
+                format!("this is too large: all declarations hold at most {DECLARED_LIMIT} values");
+            return fail(span, message);
+        }
+        self.project.declared_words = total;
+        Ok(())
     }
 
     fn initialize(&mut self, ty: &Type, words: &mut [Word], initial: &Initializer) -> Checked<()> {
@@ -169,6 +206,13 @@ impl Checker<'_> {
             }
             (_, Initializer::Value(value)) => {
                 match (&*self.expr(value, ty)?.kind, ty) {
+                    // A proof takes each enumeration to hold one of its values.
+                    (ExprKind::Constant(word), Type::Enumeration(known))
+                        if known.name_of(*word).is_none() =>
+                    {
+                        let number = known.base.number(*word);
+                        return fail(value.span, format!("{number} is no value of {ty}"));
+                    }
                     (ExprKind::Constant(word), _) => words[0] = *word,
                     (ExprKind::Aggregate(text), Type::String(capacity)) => {
                         let bytes = text[1..=text[0] as usize].iter().map(|&code| code as u8);
@@ -227,15 +271,6 @@ impl Checker<'_> {
         }
         Ok(())
     }
-}
-
-pub(super) fn record(name: &Name, members: &[(Name, Datum)], span: Span) -> Checked<Datum> {
-    let fields = members.iter().map(|(name, datum)| (name.clone(), datum.ty.clone()));
-    let ty = Type::record(name.clone(), fields).ok_or_else(|| too_large(span))?;
-    Ok(Datum {
-        ty,
-        words: members.iter().flat_map(|(_, datum)| datum.words.iter().copied()).collect(),
-    })
 }
 
 pub(super) fn no_field(record: &Record, name: &Ident) -> Diagnostic {

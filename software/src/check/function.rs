@@ -7,7 +7,7 @@ mod scenario;
 mod selection;
 
 use plcbip_components::types::TimeKind;
-use plcbip_components::{self as flat, Binary, Span, Timebase, Type, Unary};
+use plcbip_components::{self as flat, Binary, Diagnostic, Span, Timebase, Type, Unary};
 
 pub(super) use self::builtin::{Builtin, builtin_names};
 use super::call::after;
@@ -21,6 +21,8 @@ use crate::typed::{Expr, ExprKind, Place, Statement};
 
 /// The largest expression that is evaluated twice, and not kept in a temporary.
 const REPEAT_LIMIT: usize = 64;
+/// How deep the calls may nest that each double the size of an expression.
+const DOUBLING_LIMIT: usize = 8;
 
 impl Checker<'_> {
     /// `succeeded` is the `ENO` of the call, if it has one.
@@ -33,19 +35,39 @@ impl Checker<'_> {
         span: Span,
     ) -> Checked<Value> {
         let inputs = builtin.in_order(arguments, span)?;
+        let doublings = usize::from(builtin.holds_operand_twice(self.is_exact()));
+        if self.doublings + doublings > DOUBLING_LIMIT {
+            let message =
+                format!("calls like this one are nested more than {DOUBLING_LIMIT} levels deep");
+            return Err(Diagnostic::error(span, message).hint("split it up"));
+        }
+        self.doublings += doublings;
+        let value = self.applied(builtin, &inputs, hint, succeeded, span);
+        self.doublings -= doublings;
+        value
+    }
+
+    fn applied(
+        &mut self,
+        builtin: Builtin,
+        inputs: &[&syntax::Expr],
+        hint: Option<&Type>,
+        succeeded: Option<&Place>,
+        span: Span,
+    ) -> Checked<Value> {
         let expr = match builtin {
             Builtin::Fold(operator) | Builtin::Pair(operator) => {
-                return self.fold(operator, &inputs, hint);
+                return self.fold(operator, inputs, hint);
             }
             Builtin::Move => return self.passed(inputs[0], hint),
             Builtin::Not => {
                 let operand = self.passed(inputs[0], hint)?;
                 return self.complement(operand, hint, span);
             }
-            Builtin::Chain(operator) => self.chain(operator, &inputs, span)?,
-            Builtin::Shift(operator) => self.shift(operator, &inputs, hint)?,
+            Builtin::Chain(operator) => self.chain(operator, inputs, span)?,
+            Builtin::Shift(operator) => self.shift(operator, inputs, hint)?,
             Builtin::OfReal(operator) => apply_unary(operator, self.real(inputs[0], hint)?, span),
-            Builtin::Abs => match self.alike(&inputs, hint, span)?.remove(0) {
+            Builtin::Abs => match self.alike(inputs, hint, span)?.remove(0) {
                 operand if is_number(&operand.ty) || is_duration(&operand.ty) => {
                     match self.is_exact() && !operand.scalar().is_float() {
                         true => magnitude(operand, span),
@@ -54,14 +76,14 @@ impl Checker<'_> {
                 }
                 other => return fail(other.span, format!("expected a number, found {}", other.ty)),
             },
-            Builtin::Select => self.selection(&inputs, hint, span)?,
-            Builtin::Multiplex => self.multiplex(&inputs, hint, succeeded, span)?,
-            Builtin::Limit => self.limit(&inputs, hint, span)?,
+            Builtin::Select => self.selection(inputs, hint, span)?,
+            Builtin::Multiplex => self.multiplex(inputs, hint, succeeded, span)?,
+            Builtin::Limit => self.limit(inputs, hint, span)?,
             Builtin::Convert(conversion) => {
                 self.conversion(conversion, inputs[0], hint, succeeded)?
             }
             Builtin::Length => self.length_of(inputs[0])?,
-            Builtin::Concatenate => self.concatenate(&inputs, span)?,
+            Builtin::Concatenate => self.concatenate(inputs, span)?,
             Builtin::Now => {
                 Expr::new(ExprKind::Flat(flat::Expr::Now(Timebase::Scan)), Type::TIME, span)
             }
@@ -71,9 +93,9 @@ impl Checker<'_> {
                 apply(Binary::Add, date, time, Type::Time(TimeKind::DateAndTime))
             }
             Builtin::Age => Expr::new(ExprKind::Age(self.clock(inputs[0])?), Type::TIME, span),
-            Builtin::Choose => self.choose(&inputs, hint, span)?,
+            Builtin::Choose => self.choose(inputs, hint, span)?,
             Builtin::Previous | Builtin::Rose | Builtin::Fell | Builtin::Held => {
-                self.history(&builtin, &inputs, hint, span)?
+                self.history(&builtin, inputs, hint, span)?
             }
         };
         Ok(expr.into())

@@ -4,11 +4,10 @@ use index_vec::IndexVec;
 use indexmap::IndexMap;
 use plcbip_components::{Diagnostic, Name, Type};
 
-use super::declaration::record;
 use super::{Checked, Checker, fail};
 use crate::address::Address;
 use crate::binding::Binding;
-use crate::project::declared_twice;
+use crate::project::{all_differ, declared_twice};
 use crate::syntax::{self, PouKind, Section};
 use crate::typed::{Datum, Global, GlobalId, Interface, PouId, Storage, Variable};
 
@@ -33,6 +32,7 @@ impl Checker<'_> {
     pub(crate) fn interface(mut self, pou: PouId) -> Checked<Interface> {
         let syntax = self.project.pou_syntax(pou).clone();
         self.project.diagnostics.extend(syntax.errors.iter().cloned());
+        self.project.diagnostics.keep(all_differ(syntax.actions.iter().map(|action| &action.name)));
         self.bind_constants(&syntax.variables);
         let result = syntax.result.clone().map(|ty| syntax::Variable {
             ty,
@@ -59,7 +59,7 @@ impl Checker<'_> {
             kind: syntax.kind,
             result: result.map(|result| by_name[&result.name.name].clone()).transpose()?,
             actions: syntax.actions.iter().map(|action| action.name.name.clone()).collect(),
-            instance: record(&syntax.name.name, &fields, syntax.name.span)?,
+            instance: self.record(&syntax.name.name, &fields, syntax.name.span)?,
             variables,
             by_name,
         })
@@ -150,7 +150,7 @@ impl Checker<'_> {
                 .suggest(name.name.as_str(), self.project.global_names()))
         })?;
         let actual = &self.project.globals[id].datum.ty;
-        if actual != ty && (actual.scalar().is_none() || actual.scalar() != ty.scalar()) {
+        if !actual.can_alias(ty) {
             return fail(
                 declared.ty.span,
                 format!("the global `{}` is {actual}, not {ty}", name.name),

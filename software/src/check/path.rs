@@ -93,7 +93,7 @@ impl Checker<'_> {
 let hint = "write `%I`, `%Q` or `%M`, a size from X, B, W, D and L, and a position, as in `%IX0.0`";
 Diagnostic::error(text.span, format!("`{}` is not an address", text.name)).hint(hint)
 })?;
-        if self.project.conventions.addresses_may_overlap && self.mentions.is_none() {
+        if self.project.conventions.addresses_may_overlap && !self.is_in_scenario() {
             let warning = self.project.occupancy.enter(&address, text.span);
             self.project.diagnostics.extend(warning);
         }

@@ -1,12 +1,11 @@
 //! A CONFIGURATION's tasks, and the order in which their programs run.
 
 use plcbip_components::{Binary, Diagnostic, Name, Time, Type};
-use rustc_hash::FxHashSet;
 
 use super::{Deployment, Program, Task};
 use crate::binding::{Binding, Namespace};
 use crate::check::{Checked, Checker, Permits};
-use crate::project::{Project, declared_twice};
+use crate::project::{Project, all_differ};
 use crate::syntax::{self, Ident};
 use crate::typed::{Code, Datum, Global, Place, Root, Statement};
 
@@ -152,11 +151,6 @@ fn as_declared(tasks: &[Task], programs: Vec<(usize, Program)>) -> Vec<Task> {
         ));
     }
     parts.into_iter().map(|(_, part)| part).collect()
-}
-
-fn all_differ<'a>(mut names: impl Iterator<Item = &'a Ident>) -> Checked<()> {
-    let mut seen = FxHashSet::default();
-    names.find(|name| !seen.insert(&name.name)).map_or(Ok(()), |name| Err(declared_twice(name)))
 }
 
 fn task_named(tasks: &[Task], name: &Ident) -> Checked<usize> {

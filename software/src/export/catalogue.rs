@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use plcbip_components::types::Field;
+
 use plcbip_components::{Name, Span, Time, Type};
 use rustc_hash::FxHashSet;
 
@@ -229,15 +229,7 @@ impl<'a> Catalogue<'a> {
     }
 
     fn declared_type(&mut self, ty: &Type) -> String {
-        // Structures that are declared in place have no name to tell them apart.
-        let is_same = |known: &Type| match (known, ty) {
-            (Type::Record(a), Type::Record(b)) if a.name.as_str().is_empty() => {
-                let is_same = |(a, b): (&Field, &Field)| a.name == b.name && a.ty == b.ty;
-                a == b && a.fields.iter().zip(&b.fields).all(is_same)
-            }
-            _ => known == ty,
-        };
-        if let Some((_, name, _)) = self.types.iter().find(|(known, ..)| is_same(known)) {
+        if let Some((_, name, _)) = self.types.iter().find(|(known, ..)| known == ty) {
             return name.clone();
         }
         let (name, definition) = match ty {

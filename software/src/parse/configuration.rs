@@ -54,6 +54,7 @@ impl Parser<'_> {
         configuration: &mut Configuration,
         resource: &mut Resource,
     ) -> Parsed<()> {
+        self.chained = 0;
         if self.eat("RESOURCE") {
             *resource = Resource {
                 name: self.ident()?.name,

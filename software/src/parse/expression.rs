@@ -168,6 +168,10 @@ impl Parser<'_> {
         self.expect("(")?;
         let mut arguments = Vec::new();
         while !self.eat(")") {
+            // `ADD(a, b, c)` is as deep as `a + b + c`.
+            if arguments.len() > 1 {
+                self.count_operator()?;
+            }
             arguments.extend(self.argument()?);
             if !self.at(")") && !self.eat(",") {
                 return Err(self.expected("`,` or `)`"));

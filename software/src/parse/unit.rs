@@ -1,6 +1,6 @@
 //! The items of a source file: POUs, types, globals and configurations, in any order.
 
-use super::token::{Flaw, Kind};
+use super::token::{Flaw, Kind, Token};
 use super::{Parsed, Parser, is_stack_only};
 use crate::syntax::{
     Ident, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind, TypeKind,
@@ -23,15 +23,27 @@ impl Parser<'_> {
     pub(super) fn unit(mut self) -> Unit {
         let mut unit = Unit::default();
         while self.kind() != Kind::End {
+            let start = self.next;
             if let Err(error) = self.item(&mut unit) {
                 self.errors.push(error);
                 self.advance();
                 self.skip_until(|parser| parser.at_any(&ITEMS));
             }
-            unit.errors.append(&mut self.errors);
+            let is_fatal = !self.errors.is_empty() && self.has_skipped_settings(start);
+            let errors = if is_fatal { &mut unit.fatal_errors } else { &mut unit.errors };
+            errors.append(&mut self.errors);
         }
         mark_stack_dialect(&mut unit);
         unit
+    }
+
+    /// Whether the item since the token `start` has something that decides about other declarations.
+    fn has_skipped_settings(&self, start: usize) -> bool {
+        let is_conditional = |token: &&Token| token.kind == Kind::Invalid(Flaw::ConditionalPragma);
+        let mut inside = self.tokens[start..self.next].iter().skip_while(is_conditional);
+        inside.any(|token| {
+            is_conditional(&token) || self.text_of(*token).eq_ignore_ascii_case("VAR_CONFIG")
+        })
     }
 
     fn item(&mut self, unit: &mut Unit) -> Parsed<()> {

@@ -54,7 +54,7 @@ impl<'a> Reader<'a> {
                 self.unit.add_global_list(node.attribute("name").unwrap_or_default(), variables);
             }
             "configVars" if node.content().next().is_some() => {
-                return Err(node.unsupported("`VAR_CONFIG` sections"));
+                self.unit.fatal_errors.push(node.unsupported("`VAR_CONFIG` sections"));
             }
             "union" | "Union" => {
                 let ty = declaration::invalid(node.unsupported("unions"));

@@ -62,7 +62,10 @@ fn item(node: Node, unit: &mut Unit) -> Checked<()> {
             interface.errors.push(node.unsupported("interfaces"));
             unit.pous.push(interface);
         }
-        "Task" if node.child("PouCall").is_some() => unit.configurations.push(task(node)?),
+        "Task" if node.child("PouCall").is_some() => match task(node) {
+            Ok(configuration) => unit.configurations.push(configuration),
+            Err(error) => unit.fatal_errors.push(error),
+        },
         "Task" => {}
         tag => return Err(node.unsupported(&format!("`{tag}` objects"))),
     }

@@ -3,8 +3,9 @@
 use plcbip_components::{Binary, Diagnostic, Span, Unary};
 
 use super::convert::Conversion;
-use crate::check::Checked;
+use crate::check::{Checked, fail};
 use crate::library;
+use crate::parse::CHAIN_LIMIT;
 use crate::syntax::{self, Argument};
 
 #[derive(Clone, Debug)]
@@ -117,6 +118,16 @@ impl Builtin {
         Conversion::named(name).map(Builtin::Convert)
     }
 
+    /// Whether the expression for a call has its operand in two places.
+    pub fn holds_operand_twice(&self, is_exact: bool) -> bool {
+        match self {
+            Builtin::Rose | Builtin::Fell => true,
+            Builtin::Abs => is_exact,
+            Builtin::Convert(conversion) => conversion.gives_date(),
+            _ => false,
+        }
+    }
+
     /// The names of the first inputs, and for a function that takes any number, that of `IN…`
     /// with which the further ones begin.
     fn parameters(&self) -> (&'static [&'static str], Option<usize>) {
@@ -142,6 +153,9 @@ impl Builtin {
         arguments: &[&'a Argument],
         span: Span,
     ) -> Checked<Vec<&'a syntax::Expr>> {
+        if arguments.len() > CHAIN_LIMIT {
+            return fail(span, format!("this call has more than {CHAIN_LIMIT} inputs"));
+        }
         let (fixed, further) = self.parameters();
         let mut names: Vec<_> = fixed.iter().map(ToString::to_string).collect();
         let extra = arguments.len().saturating_sub(fixed.len());

@@ -1,5 +1,6 @@
 //! The conversion functions, whose names say what they do: `INT_TO_REAL`, `WORD_BCD_TO_UINT`.
 
+use plcbip_components::types::TimeKind;
 use plcbip_components::{Scalar, Type};
 
 use crate::check::{Checked, Checker, fail};
@@ -46,6 +47,10 @@ impl Conversion {
             _ => Some(type_named(to.strip_prefix('_')?)?).filter(is_whole).map(Some)?,
         };
         Some(Conversion { from, to, manner })
+    }
+
+    pub fn gives_date(&self) -> bool {
+        self.to == Some(Type::Time(TimeKind::Date))
     }
 }
 
