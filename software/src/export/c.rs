@@ -8,11 +8,11 @@ mod call;
 mod contract;
 mod expression;
 mod function;
-mod helpers;
 mod logic;
 mod names;
 mod path;
 mod platform;
+mod primitives;
 mod statement;
 mod text;
 mod types;
@@ -25,8 +25,8 @@ use plcbip_components::{Diagnostic, Sources, Span, Time};
 use rustc_hash::FxHashMap;
 
 use self::function::Signature;
-use self::helpers::Helpers;
 use self::names::Scope;
+use self::primitives::Primitives;
 use self::types::Types;
 use super::Outline;
 use crate::check::Checked;
@@ -58,7 +58,7 @@ struct File<'a> {
     /// The time from one call of a program to the next, if all agree on it.
     period: Option<Time>,
     types: Types,
-    helpers: Helpers,
+    primitives: Primitives,
     /// Functions, constants and the values of enumerations.
     outer_names: Scope,
     /// The variables of all functions, none of which may hide an outer name.
@@ -108,11 +108,14 @@ pub fn export(
         ("$HEADING", text::comment(&super::provenance(&file.project.options))),
         ("$CYCLE", platform::cycle(outline.cycle)),
         ("$TYPES", types.join("\n\n")),
-        ("$PROOF", for_proofs(contract::command(file.plain.iter().chain(file.helpers.visible())))),
+        (
+            "$PROOF",
+            for_proofs(contract::command(file.plain.iter().chain(file.primitives.visible()))),
+        ),
         ("$PROTOTYPES", file.prototypes.join("\n")),
         ("$LIMITS", file.limits()),
-        ("$HELPER_CONTRACTS", for_proofs(file.helpers.contracts())),
-        ("$HELPERS", file.helpers.definitions()),
+        ("$PRIMITIVE_CONTRACTS", for_proofs(file.primitives.contracts())),
+        ("$PRIMITIVES", file.primitives.definitions()),
         ("$CONSTANTS", constants.join("\n\n")),
         ("$FUNCTIONS", file.functions.join("\n\n")),
         ("$PLATFORM", format!("{}\n\n{start}", tasks.definitions.join("\n\n"))),
@@ -153,7 +156,7 @@ impl<'a> File<'a> {
             sources,
             period,
             types: Types::default(),
-            helpers: Helpers::default(),
+            primitives: Primitives::default(),
             outer_names: Scope::default(),
             inner_names: Scope::default(),
             members: IndexMap::new(),

@@ -1,13 +1,13 @@
 //! The machine's operators in C. An operation is written plainly where the bounds of its operands
-//! show that C defines it, and as a call of a helper elsewhere.
+//! show that C defines it, and as a call of a primitive elsewhere.
 
 use plcbip_components::{self as flat, Binary, Scalar, Slot, Unary};
 
-use super::helpers::Helpers;
+use super::primitives::Primitives;
 use super::types::scalar_type;
 use super::value::{Bounds, Value, promoted};
 
-/// What stands for an operand in the expression that [`Helpers::formula`] takes.
+/// What stands for an operand in the expression that [`Primitives::formula`] takes.
 pub fn operand(position: usize) -> flat::Expr {
     flat::Expr::load(Slot::new(position))
 }
@@ -37,7 +37,7 @@ pub fn sign(operator: Binary) -> Option<&'static str> {
     })
 }
 
-impl Helpers {
+impl Primitives {
     /// What a function of [`crate::operations`] has made of [`operand`]s.
     pub fn formula(&mut self, formula: &flat::Expr, scalar: Scalar, operands: &[Value]) -> Value {
         match formula {
@@ -111,7 +111,7 @@ impl Helpers {
         left: &Value,
         right: &Value,
     ) -> Value {
-        let helper = match operator {
+        let primitive = match operator {
             Binary::Add => "add",
             Binary::Subtract => "sub",
             Binary::Multiply => "mul",
@@ -132,14 +132,14 @@ impl Helpers {
             _ => "",
         };
         let Some(plain) = sign(operator).map(|sign| left.infix(sign, right)) else {
-            return self.call(helper, scalar, &[&left.text, &right.text]);
+            return self.call(primitive, scalar, &[&left.text, &right.text]);
         };
-        if helper.is_empty() || scalar.is_float() {
+        if primitive.is_empty() || scalar.is_float() {
             return plain.of_type(operator.result(scalar));
         }
         match defined_result(operator, scalar, left.bounds, right.bounds) {
             Some(bounds) => wrapped(Value { bounds, ..plain }, scalar),
-            None => self.call(helper, scalar, &[&left.text, &right.text]),
+            None => self.call(primitive, scalar, &[&left.text, &right.text]),
         }
     }
 

@@ -171,7 +171,8 @@ impl Function<'_, '_> {
         let Some(scalar) = ghost.ty.scalar().filter(|scalar| !scalar.is_float()) else {
             return self.assign(ghost, value);
         };
-        let (any, chosen) = (self.file.helpers.call("any", scalar, &[]), self.scratch(&ghost.ty));
+        let (any, chosen) =
+            (self.file.primitives.call("any", scalar, &[]), self.scratch(&ghost.ty));
         self.store(&chosen, &any);
         let chosen = self.load(&chosen);
         let clauses = match ghost.ty {

@@ -26,7 +26,7 @@ impl Function<'_, '_> {
             }
             ExprKind::Unary(operator, inner) => {
                 let value = self.value(inner)?;
-                self.file.helpers.unary(*operator, inner.scalar(), value)
+                self.file.primitives.unary(*operator, inner.scalar(), value)
             }
             ExprKind::Binary(operator, left, right) => match self.equal_strings(expr)? {
                 Some(test) => test,
@@ -35,7 +35,7 @@ impl Function<'_, '_> {
             ExprKind::Convert(scale, inner) => {
                 let formula = operations::convert(operand(0), &inner.ty, &expr.ty, *scale);
                 let value = self.value(inner)?;
-                self.file.helpers.formula(&formula, expr.scalar(), &[value])
+                self.file.primitives.formula(&formula, expr.scalar(), &[value])
             }
             ExprKind::Select(condition, then, otherwise) => {
                 self.select(condition, [then, otherwise], &expr.ty)?
@@ -53,7 +53,7 @@ impl Function<'_, '_> {
             ExprKind::Age(clock) => {
                 let path = self.locate(clock)?;
                 let since = self.load(&path);
-                self.file.helpers.binary(Binary::Subtract, Scalar::I64, &now(), &since)
+                self.file.primitives.binary(Binary::Subtract, Scalar::I64, &now(), &since)
             }
             ExprKind::Flat(flat::Expr::Now(Timebase::Scan)) => now(),
             ExprKind::Period => self.file.period(),
@@ -77,7 +77,7 @@ impl Function<'_, '_> {
                 match (from, to) {
                     _ if is_same => self.value(expr),
                     (Type::String(held), Type::String(capacity)) => {
-                        let resize = self.file.helpers.resize(*held, *capacity);
+                        let resize = self.file.primitives.resize(*held, *capacity);
                         Ok(Value::call(&resize, &[&self.value(expr)?.text]))
                     }
                     _ => refuse(expr.span, "the two types have different members"),
@@ -137,11 +137,11 @@ impl Function<'_, '_> {
         };
         if operator == Binary::Divide && is_checked && may_be_zero {
             let site = self.file.site(span);
-            values[1] = self.file.helpers.call("nonzero", scalar, &[&values[1].text, &site]);
+            values[1] = self.file.primitives.call("nonzero", scalar, &[&values[1].text, &site]);
         }
         let formula =
             operations::binary(operator, [(operand(0), &left.ty), (operand(1), &right.ty)]);
-        Ok(self.file.helpers.formula(&formula, left.scalar(), &values))
+        Ok(self.file.primitives.formula(&formula, left.scalar(), &values))
     }
 
     fn select(&mut self, condition: &Expr, branches: [&Expr; 2], ty: &Type) -> Checked<Value> {
@@ -183,10 +183,12 @@ impl Function<'_, '_> {
             [bounds.low, bounds.high].map(|end| Value::literal(scalar, scalar.of_number(end)).text);
         let (site, what) = (self.file.site(span), quoted(message.bytes()));
         let checked = match message.starts_with("an index") {
-            true => self.file.helpers.call("index", scalar, &[&value.text, &low, &high, &site]),
-            false => {
-                self.file.helpers.call("within", scalar, &[&value.text, &low, &high, &site, &what])
-            }
+            true => self.file.primitives.call("index", scalar, &[&value.text, &low, &high, &site]),
+            false => self.file.primitives.call(
+                "within",
+                scalar,
+                &[&value.text, &low, &high, &site, &what],
+            ),
         };
         Ok(Value { bounds, ..checked })
     }
@@ -212,7 +214,7 @@ impl Function<'_, '_> {
         }
         let lengths = self.value(sides[0][0])?.infix("==", &self.value(sides[1][0])?);
         let order = Value::call("memcmp", &[&characters[0], &characters[1], &count.to_string()]);
-        let agree = self.file.helpers.unary(Unary::Not, Scalar::Bool, order);
+        let agree = self.file.primitives.unary(Unary::Not, Scalar::Bool, order);
         Ok(Some(lengths.infix("&&", &agree).of_type(Scalar::Bool)))
     }
 }

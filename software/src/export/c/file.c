@@ -72,7 +72,7 @@ struct plc_error plc_error;
 
 #ifdef __FRAMAC__
 #define plc_pass(where)
-$HELPER_CONTRACTS
+$PRIMITIVE_CONTRACTS
 #else
 static jmp_buf *plc_escape;
 static int64_t plc_passes_left = INT64_MAX;
@@ -91,7 +91,7 @@ static inline void plc_pass(const char *where)
     if (PLC_LOOP_LIMIT >= 0 && --plc_passes_left < 0) plc_fail(where, "the code does not end");
 }
 
-$HELPERS
+$PRIMITIVES
 #endif
 
 $CONSTANTS

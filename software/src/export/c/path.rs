@@ -202,10 +202,10 @@ impl Function<'_, '_> {
         }
         let is_small = promoted(scalar) == Scalar::I32 && Scalar::I32.holds(low.abs());
         let working = if is_small { Scalar::I32 } else { Scalar::I64 };
-        let index = self.file.helpers.convert(index, scalar, working);
+        let index = self.file.primitives.convert(index, scalar, working);
         let operator = if low < 0 { Binary::Add } else { Binary::Subtract };
         let shift = Value::literal(working, working.of_number(low.abs()));
-        self.file.helpers.binary(operator, working, &index, &shift).text
+        self.file.primitives.binary(operator, working, &index, &shift).text
     }
 
     pub fn load(&mut self, path: &Path) -> Value {

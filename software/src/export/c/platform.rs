@@ -36,7 +36,7 @@ impl File<'_> {
             }
             let since = format!("plc_since_{}", names.claim(thread.name.name.as_str()));
             let period = scan.file.time(thread.period);
-            let age = scan.file.helpers.call("sub", Scalar::I64, &["plc_now", &since]);
+            let age = scan.file.primitives.call("sub", Scalar::I64, &["plc_now", &since]);
             tasks.definitions.push(format!("static plc_time {since};"));
             tasks.resets.push(format!("{since} = -{};", period.text));
             calls.insert(0, format!("{since} = plc_now;"));

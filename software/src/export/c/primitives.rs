@@ -1,17 +1,17 @@
-//! The helpers in `helpers.c`, each written out for the types that the code needs it for.
+//! The functions of `primitives.c`, each written out for the types that the code needs it for.
 
 use indexmap::IndexMap;
 use plcbip_components::Scalar;
 
 use super::types::scalar_type;
 
-const TEMPLATES: &str = include_str!("helpers.c");
+const TEMPLATES: &str = include_str!("primitives.c");
 
 #[derive(Default)]
-pub struct Helpers(IndexMap<String, String>);
+pub struct Primitives(IndexMap<String, String>);
 
-impl Helpers {
-    /// The name of the helper for an operation on `scalar`.
+impl Primitives {
+    /// The name of the primitive for an operation on `scalar`.
     pub fn on(&mut self, operation: &str, scalar: Scalar) -> String {
         let unsigned = |bits| scalar_type(Scalar::integer(bits, false));
         let replacements = [
@@ -24,7 +24,7 @@ impl Helpers {
         self.instance(&format!("plc_{operation}_SUFFIX"), &replacements)
     }
 
-    /// The name of the helper that gives a string another capacity.
+    /// The name of the primitive that gives a string another capacity.
     pub fn resize(&mut self, from: u32, to: u32) -> String {
         let replacements = [("FROM", from.to_string()), ("TO", to.to_string())];
         self.instance("plc_string_FROM_to_TO", &replacements)
@@ -39,7 +39,7 @@ impl Helpers {
         self.0.entry(name.clone()).or_insert_with(|| {
             let head = format!(" {template}(");
             let found = TEMPLATES.split("\n\n").find(|paragraph| paragraph.contains(&head));
-            filled(found.expect("each helper has a template").trim_end())
+            filled(found.expect("each primitive has a template").trim_end())
         });
         name
     }
@@ -71,6 +71,6 @@ fn is_visible(name: &str) -> bool {
     name.starts_with("plc_min_f") || name.starts_with("plc_max_f")
 }
 
-fn without_contract(helper: &str) -> String {
-    helper.lines().skip(1).collect::<Vec<_>>().join("\n")
+fn without_contract(primitive: &str) -> String {
+    primitive.lines().skip(1).collect::<Vec<_>>().join("\n")
 }

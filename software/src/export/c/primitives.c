@@ -1,6 +1,6 @@
 // The operations that C leaves undefined or does not have. Each paragraph is a template.
 // TYPE is the operands' type, UNSIGNED the one of the same width, and WIDE one that is not promoted.
-// Frama-C sees a helper only by its contract.
+// Frama-C sees a primitive only by its contract.
 
 /*@ assigns \nothing; ensures \result == (TYPE)(a + b); */
 static inline TYPE plc_add_SUFFIX(TYPE a, TYPE b)
