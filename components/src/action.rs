@@ -144,13 +144,6 @@ impl Action {
         Action(operations.into_iter().map(instruction).collect())
     }
 
-    /// A copy in which `edit` has changed each operation.
-    pub fn edited(&self, mut edit: impl FnMut(&mut Operation)) -> Action {
-        let mut instructions = self.0.to_vec();
-        instructions.iter_mut().for_each(|instruction| edit(&mut instruction.operation));
-        Action(instructions.into())
-    }
-
     pub fn instructions(&self) -> &[Instruction] {
         &self.0
     }

@@ -163,6 +163,17 @@ impl Expr {
         self.binary(operator, Scalar::I64, Expr::time(right))
     }
 
+    /// The condition that this passes [`Test::NonZero`]. Zero is the same word in every type.
+    pub fn nonzero(self) -> Expr {
+        let scalar = match &self {
+            Expr::Binary(operator, ..) if operator.is_comparison() => return self,
+            Expr::Binary(_, scalar, _) => *scalar,
+            Expr::Unary(operator, scalar, _) => operator.result(*scalar),
+            _ => Scalar::I64,
+        };
+        self.binary(Binary::NotEqual, scalar, Expr::Constant(0))
+    }
+
     pub fn select(self, then: Expr, otherwise: Expr) -> Expr {
         match self {
             Expr::Constant(0) => otherwise,

@@ -135,6 +135,17 @@ impl Binary {
         matches!(self, Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual)
     }
 
+    /// The same comparison with its operands swapped. Any other operator stays as it is.
+    pub fn mirrored(self) -> Binary {
+        match self {
+            Binary::Less => Binary::Greater,
+            Binary::LessOrEqual => Binary::GreaterOrEqual,
+            Binary::Greater => Binary::Less,
+            Binary::GreaterOrEqual => Binary::LessOrEqual,
+            other => other,
+        }
+    }
+
     pub fn is_shift(self) -> bool {
         use Binary::*;
         matches!(self, ShiftLeft | ShiftRight | RotateLeft | RotateRight)

@@ -97,7 +97,7 @@ const ELEMENTARY: [(&str, Type); 24] = [
     ("BYTE", Type::BYTE),
     ("WORD", Type::Bits(Scalar::U16)),
     ("DWORD", Type::Bits(Scalar::U32)),
-    ("LWORD", Type::Bits(Scalar::U64)),
+    ("LWORD", Type::LWORD),
     ("REAL", Type::REAL),
     ("LREAL", Type::LREAL),
     ("TIME", Type::TIME),
@@ -116,6 +116,7 @@ impl Type {
     pub const DINT: Type = Type::Integer(Scalar::I32);
     pub const LINT: Type = Type::Integer(Scalar::I64);
     pub const BYTE: Type = Type::Bits(Scalar::U8);
+    pub const LWORD: Type = Type::Bits(Scalar::U64);
     pub const REAL: Type = Type::Real(Scalar::F32);
     pub const LREAL: Type = Type::Real(Scalar::F64);
     pub const TIME: Type = Type::Time(TimeKind::Duration);

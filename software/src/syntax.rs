@@ -320,6 +320,10 @@ impl Expr {
         Expr { kind: Box::new(kind), span }
     }
 
+    pub fn boolean(value: bool, span: Span) -> Expr {
+        Expr::new(ExprKind::Literal(Literal::Bool(value)), span)
+    }
+
     pub fn as_name(&self) -> Option<&Name> {
         if let ExprKind::Name(name) = &*self.kind { Some(name) } else { None }
     }
@@ -357,10 +361,25 @@ impl Statement {
     }
 }
 
+impl TypeSpec {
+    pub fn named(name: &str, span: Span) -> TypeSpec {
+        TypeSpec { kind: TypeKind::Named(name.into()), span }
+    }
+
+    pub fn invalid(error: Diagnostic) -> TypeSpec {
+        TypeSpec { span: error.span, kind: TypeKind::Invalid(error) }
+    }
+}
+
 impl Variable {
     /// A variable of a named type, with no address and no initial value.
     pub fn new(name: Ident, section: Section, type_name: &str) -> Variable {
-        let ty = TypeSpec { kind: TypeKind::Named(type_name.into()), span: name.span };
+        let ty = TypeSpec::named(type_name, name.span);
+        Variable::of_type(name, section, ty)
+    }
+
+    /// The same for any type.
+    pub fn of_type(name: Ident, section: Section, ty: TypeSpec) -> Variable {
         Variable { name, section, is_constant: false, address: None, edge: None, ty, initial: None }
     }
 }

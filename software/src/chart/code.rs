@@ -33,7 +33,8 @@ impl<'a> Builder<'a> {
 
     pub fn declare_step(&mut self, step: &Step) {
         let span = step.name.span;
-        let is_active = (Ident::new("X", span), Initializer::Value(boolean(step.is_initial, span)));
+        let is_active =
+            (Ident::new("X", span), Initializer::Value(Expr::boolean(step.is_initial, span)));
         let initial = Some(Initializer::Structure(vec![is_active], span));
         let variable = Variable::new(step.name.clone(), Section::Local, "__STEP");
         self.pou.variables.push(Variable { initial, ..variable });
@@ -46,7 +47,7 @@ impl<'a> Builder<'a> {
 
     /// A hidden BOOL that lasts from scan to scan, and starts as `initial`.
     pub fn latch(&mut self, name: &str, initial: bool) -> Expr {
-        self.declare(name, Section::Local, "BOOL", Some(boolean(initial, self.span)))
+        self.declare(name, Section::Local, "BOOL", Some(Expr::boolean(initial, self.span)))
     }
 
     /// A hidden variable that starts each scan with its type's default.
@@ -84,16 +85,12 @@ impl<'a> Builder<'a> {
     }
 
     pub fn any(&self, terms: impl IntoIterator<Item = Expr>) -> Expr {
-        balanced(terms.into_iter().collect(), or).unwrap_or(boolean(false, self.span))
+        balanced(terms.into_iter().collect(), or).unwrap_or(Expr::boolean(false, self.span))
     }
 
     pub fn all(&self, terms: impl IntoIterator<Item = Expr>) -> Expr {
-        balanced(terms.into_iter().collect(), and).unwrap_or(boolean(true, self.span))
+        balanced(terms.into_iter().collect(), and).unwrap_or(Expr::boolean(true, self.span))
     }
-}
-
-pub fn boolean(value: bool, span: Span) -> Expr {
-    Expr::new(ExprKind::Literal(Literal::Bool(value)), span)
 }
 
 pub fn integer(value: i128, span: Span) -> Expr {
@@ -136,7 +133,7 @@ pub fn assign(target: &Expr, value: Expr) -> Statement {
 }
 
 pub fn set(target: &Expr, value: bool) -> Statement {
-    assign(target, boolean(value, target.span))
+    assign(target, Expr::boolean(value, target.span))
 }
 
 pub fn when(condition: Expr, then: Vec<Statement>) -> Statement {

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use plcbip_components::Binary;
 
 use super::code::{
-    Builder, age, and, assign, boolean, either, no_time, operation, or, probe, restart, set, when,
+    Builder, age, and, assign, either, no_time, operation, or, probe, restart, set, when,
 };
 use super::net::{Net, StepId, Transition};
 use crate::coverage::Point;
@@ -60,7 +60,7 @@ pub fn count_firing(net: &Net, transition: &Transition) -> Vec<Statement> {
         steps.iter().map(|&step| net.steps[step].name.name.as_str()).collect::<Vec<_>>().join(" & ")
     };
     let name = format!("{} -> {}", names(&transition.from), names(&transition.to));
-    let always = boolean(true, transition.span);
+    let always = Expr::boolean(true, transition.span);
     let entries = transition.to.iter().map(|&step| count_step(&net.steps[step], always.clone()));
     entries
         .chain([probe(Point::Transition(name.into()), always.clone(), transition.span)])

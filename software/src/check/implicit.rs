@@ -5,8 +5,8 @@ use plcbip_components::{Binary, Name};
 use super::Checker;
 use crate::binding::Binding;
 use crate::syntax::{
-    self, Argument, Call, Edge, Expr, ExprKind, Ident, Instruction, InstructionKind, Literal, Pou,
-    PouKind, Section, Statement, StatementKind, Variable,
+    self, Argument, Call, Edge, Expr, ExprKind, Ident, Instruction, InstructionKind, Pou, PouKind,
+    Section, Statement, StatementKind, Variable,
 };
 use crate::typed;
 
@@ -44,7 +44,7 @@ impl Checker<'_> {
         let mut statements = Vec::new();
         let is_managed = !declares_eno(pou) || self.conventions.declared_en_gates;
         if is_managed && interface.find(&"ENO".into()).is_some() {
-            let yes = Expr::new(ExprKind::Literal(Literal::Bool(true)), pou.name.span);
+            let yes = Expr::boolean(true, pou.name.span);
             statements.push(Statement::assign(Ident::new("ENO", pou.name.span).to_expr(), yes));
         }
         for (input, edge) in edge_inputs(pou) {

@@ -34,10 +34,10 @@ impl Checker<'_> {
         self.project.diagnostics.extend(syntax.errors.iter().cloned());
         self.project.diagnostics.keep(all_differ(syntax.actions.iter().map(|action| &action.name)));
         self.bind_constants(&syntax.variables);
-        let result = syntax.result.clone().map(|ty| syntax::Variable {
-            ty,
-            ..syntax::Variable::new(syntax.name.clone(), Section::Local, "")
-        });
+        let result = syntax
+            .result
+            .clone()
+            .map(|ty| syntax::Variable::of_type(syntax.name.clone(), Section::Local, ty));
         let (mut variables, mut by_name, mut fields) =
             (IndexVec::new(), IndexMap::new(), Vec::new());
         let implicit = self.implicit_variables(&syntax);

@@ -11,8 +11,6 @@ use crate::binding::Value;
 use crate::operations::Scale;
 use crate::typed::{Expr, ExprKind, Place, Statement, Step};
 
-const LWORD: Type = Type::Bits(Scalar::U64);
-
 impl Checker<'_> {
     pub(super) fn string(&self, value: Value) -> Checked<Expr> {
         match value.nominal() {
@@ -84,7 +82,7 @@ impl Checker<'_> {
             Type::String(_) => return Ok(value),
             Type::Integer(Scalar::U64) => value.ty.clone(),
             Type::Integer(_) | Type::Subrange(_) => Type::LINT,
-            Type::Bits(_) => LWORD,
+            Type::Bits(_) => Type::LWORD,
             Type::Bool | Type::Real(_) | Type::Time(_) => value.ty.clone(),
             other => return fail(value.span, format!("{other} cannot be converted to STRING")),
         };
@@ -94,11 +92,11 @@ impl Checker<'_> {
 
     pub(super) fn read_text(&mut self, text: Expr, to: &Type) -> Checked<Expr> {
         let read_as = match to {
-            Type::Time(_) if self.project.conventions.texts_as_in_matiec => LWORD,
+            Type::Time(_) if self.project.conventions.texts_as_in_matiec => Type::LWORD,
             Type::Time(TimeKind::Duration) => Type::Time(TimeKind::LongDuration),
             Type::Bool | Type::Time(_) => to.clone(),
             Type::Real(_) => Type::LREAL,
-            _ => LWORD,
+            _ => Type::LWORD,
         };
         let span = text.span;
         let value = self.call_library(&format!("__TEXT_TO_{read_as}"), vec![text], span)?;

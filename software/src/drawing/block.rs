@@ -2,7 +2,7 @@
 
 use plcbip_components::{Binary, Diagnostic, Type};
 
-use super::flow::{Flow, named};
+use super::flow::Flow;
 use super::types::{is_operand, is_polymorphic};
 use super::{Block, Element, ElementId, Kind, Link, Pin};
 use crate::check::Checked;
@@ -175,7 +175,7 @@ impl<'a> Flow<'a> {
     }
 
     fn success(&mut self, id: ElementId, section: Section) -> Expr {
-        let ty = named("BOOL", self.drawing.elements[id].span);
+        let ty = TypeSpec::named("BOOL", self.drawing.elements[id].span);
         let entry = self.wires.entry(Link { from: id, pin: ENO });
         entry.or_insert_with(|| self.hidden.declare("eno", section, ty)).clone()
     }

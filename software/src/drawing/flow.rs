@@ -16,7 +16,7 @@ use crate::coverage::Point;
 use crate::profile::Conventions;
 use crate::syntax::{
     Argument, Call, Edge, Expr, ExprKind, Ident, Literal, Pou, Section, Statement, StatementKind,
-    TypeKind, TypeSpec, Variable,
+    TypeSpec, Variable,
 };
 
 /// How many elements may stand in series.
@@ -82,7 +82,7 @@ impl Hidden {
 
     pub fn declare(&mut self, purpose: &str, section: Section, ty: TypeSpec) -> Expr {
         let name = self.name(purpose, ty.span);
-        self.variables.push(Variable { ty, ..Variable::new(name.clone(), section, "") });
+        self.variables.push(Variable::of_type(name.clone(), section, ty));
         name.to_expr()
     }
 }
@@ -180,8 +180,8 @@ impl<'a> Flow<'a> {
         };
         let assign = |value| Statement::assign(operand.clone(), value);
         let write = match modifier {
-            Modifier::Set => Statement::when(value, vec![assign(boolean(true, span))]),
-            Modifier::Reset => Statement::when(value, vec![assign(boolean(false, span))]),
+            Modifier::Set => Statement::when(value, vec![assign(Expr::boolean(true, span))]),
+            Modifier::Reset => Statement::when(value, vec![assign(Expr::boolean(false, span))]),
             _ => assign(self.modified(value, modifier)),
         };
         let statement = match self.guard(element) {
@@ -289,7 +289,7 @@ impl<'a> Flow<'a> {
         }
         let element = &self.drawing.elements[link.from];
         let value = match &element.kind {
-            Kind::LeftRail => boolean(true, element.span),
+            Kind::LeftRail => Expr::boolean(true, element.span),
             Kind::Contact(operand, _) | Kind::Variable { operand, .. } => operand.clone(),
             Kind::Block(block) => self.output(block, link)?,
             _ => {
@@ -313,7 +313,7 @@ impl<'a> Flow<'a> {
             Modifier::Edge(Edge::Falling) => "F_TRIG",
             _ => return value,
         };
-        let callee = self.hidden.declare("edge", Section::Local, named(detector, span));
+        let callee = self.hidden.declare("edge", Section::Local, TypeSpec::named(detector, span));
         let arguments = vec![Argument::Input(Ident::new("CLK", span), value)];
         self.emit(StatementKind::Call(Call { callee: callee.clone(), arguments }), span);
         callee.member("Q")
@@ -349,12 +349,4 @@ fn join(left: Expr, operator: Binary, right: Expr) -> Expr {
 
 fn is_path(expr: &Expr) -> bool {
     matches!(*expr.kind, ExprKind::Name(_) | ExprKind::Member(..) | ExprKind::Index(..))
-}
-
-fn boolean(value: bool, span: Span) -> Expr {
-    Expr::new(ExprKind::Literal(Literal::Bool(value)), span)
-}
-
-pub(crate) fn named(type_name: &str, span: Span) -> TypeSpec {
-    TypeSpec { kind: TypeKind::Named(type_name.into()), span }
 }

@@ -7,7 +7,7 @@ use petgraph::unionfind::UnionFind;
 use plcbip_components::{Name, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::flow::{Scope, named};
+use super::flow::Scope;
 use super::{Block, Drawing, Element, ElementId, Kind, Link};
 use crate::syntax::{Expr, ExprKind, Ident, Literal, TypeSpec};
 
@@ -103,7 +103,9 @@ impl Scope<'_> {
                     });
                 }
             }
-            _ => add(&element.links, &|| Some(Need::Exactly(named("BOOL", element.span)))),
+            _ => {
+                add(&element.links, &|| Some(Need::Exactly(TypeSpec::named("BOOL", element.span))))
+            }
         }
         needs
     }
@@ -116,7 +118,7 @@ impl Scope<'_> {
             Kind::Block(block) => self
                 .any_pin_type(block, &block.outputs[link.pin].name)
                 .or_else(|| self.result_type(element)),
-            _ => Some(named("BOOL", element.span)),
+            _ => Some(TypeSpec::named("BOOL", element.span)),
         }
     }
 
@@ -125,10 +127,10 @@ impl Scope<'_> {
             ExprKind::Name(name) => {
                 self.types.get(name).or(self.globals.get(name)).copied().cloned()
             }
-            ExprKind::Typed(ty, _) => Some(named(ty.name.as_str(), ty.span)),
-            ExprKind::Literal(Literal::Bool(_)) => Some(named("BOOL", operand.span)),
+            ExprKind::Typed(ty, _) => Some(TypeSpec::named(ty.name.as_str(), ty.span)),
+            ExprKind::Literal(Literal::Bool(_)) => Some(TypeSpec::named("BOOL", operand.span)),
             ExprKind::Literal(Literal::Time(kind, _)) => {
-                Some(named(&Type::Time(*kind).to_string(), operand.span))
+                Some(TypeSpec::named(&Type::Time(*kind).to_string(), operand.span))
             }
             ExprKind::Index(whole, _) => match self.operand_type(whole)?.kind {
                 crate::syntax::TypeKind::Array(_, element) => Some(*element),
@@ -148,7 +150,7 @@ impl Scope<'_> {
             true => "BOOL",
             false => name.rsplit_once("TO_")?.1,
         };
-        Type::elementary(result).map(|_| named(result, element.span))
+        Type::elementary(result).map(|_| TypeSpec::named(result, element.span))
     }
 
     /// The type of a pin of a POU that this file declares.
@@ -175,7 +177,7 @@ impl Scope<'_> {
             "IN" => name.split_once("_TO_")?.0,
             _ => return None,
         };
-        Type::elementary(ty).map(|_| named(ty, pin.span))
+        Type::elementary(ty).map(|_| TypeSpec::named(ty, pin.span))
     }
 }
 

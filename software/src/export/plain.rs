@@ -70,6 +70,11 @@ impl Term {
         Term::Literal(Literal { typed: text.to_string(), bare: text.to_string() })
     }
 
+    /// A standard function of one operand.
+    pub fn function(name: &str, operand: Term) -> Term {
+        Term::Function(name.to_owned(), vec![operand])
+    }
+
     pub fn with(self, operator: Binary, right: Term) -> Term {
         Term::Operation(Box::new(Operation { operator, left: self, right, is_narrow: false }))
     }

@@ -172,9 +172,8 @@ impl Parser<'_> {
         self.expect(":")?;
         let (ty, initial) = (self.type_spec()?, self.optional_initializer()?);
         let ghost = |name| Variable {
-            ty: ty.clone(),
             initial: initial.clone(),
-            ..Variable::new(name, Section::Local, "")
+            ..Variable::of_type(name, Section::Local, ty.clone())
         };
         Ok(names.into_iter().map(ghost).collect())
     }

@@ -134,7 +134,7 @@ impl Parser<'_> {
     ) -> (TypeSpec, Option<Initializer>) {
         read(self).unwrap_or_else(|error| {
             self.skip_declaration(closer);
-            (TypeSpec { span: error.span, kind: TypeKind::Invalid(error) }, None)
+            (TypeSpec::invalid(error), None)
         })
     }
 

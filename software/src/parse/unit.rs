@@ -3,8 +3,7 @@
 use super::token::{Flaw, Kind, Token};
 use super::{Parsed, Parser, is_stack_only};
 use crate::syntax::{
-    Ident, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind, TypeKind,
-    TypeSpec, Unit,
+    Ident, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind, TypeSpec, Unit,
 };
 
 const POU_KINDS: [(&str, &str, PouKind); 4] = [
@@ -96,15 +95,11 @@ impl Parser<'_> {
             self.contract(&mut pou.contract);
         }
         if kind == PouKind::Function && self.eat(":") {
-            let invalid = |error: plcbip_components::Diagnostic| TypeSpec {
-                span: error.span,
-                kind: TypeKind::Invalid(error),
-            };
             let result = self.type_spec();
             if result.is_err() {
                 self.skip_until(|parser| parser.ahead(0).starts_line);
             }
-            pou.result = Some(result.unwrap_or_else(invalid));
+            pou.result = Some(result.unwrap_or_else(TypeSpec::invalid));
         }
         if self.at_any(&["EXTENDS", "IMPLEMENTS"]) {
             self.errors.push(self.unsupported("inheritance and interfaces"));

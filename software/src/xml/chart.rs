@@ -13,7 +13,7 @@ use super::tree::Node;
 use crate::check::Checked;
 use crate::drawing::ElementId;
 use crate::parse::fragment;
-use crate::syntax::chart::{Association, Chart, Step, Transition};
+use crate::syntax::chart::{Association, Chart, Step, TIMED_QUALIFIERS, Transition};
 use crate::syntax::{Ident, NamedAction, Pou};
 
 /// Gives `pou` its chart and its actions. `node` is the POU's element, and `body` its `SFC`.
@@ -103,7 +103,7 @@ impl<'a, 'b> Actions<'a, 'b> {
             }
         };
         let qualifier = node.attribute("qualifier").unwrap_or("N");
-        let is_timed = ["L", "D", "SD", "DS", "SL"].contains(&qualifier);
+        let is_timed = TIMED_QUALIFIERS.contains(&qualifier);
         Ok(Association {
             action,
             qualifier: Ident::new(qualifier, node.attribute_span("qualifier")),

@@ -22,7 +22,7 @@ const SECTIONS: [(&str, Section); 7] = [
 
 pub fn data_type(node: Node) -> Checked<TypeDeclaration> {
     let (ty, initial) = match node.additions().find(|each| each.tag() == "Inheritance") {
-        Some(base) => (invalid(base.unsupported("types with `EXTENDS`")), None),
+        Some(base) => (TypeSpec::invalid(base.unsupported("types with `EXTENDS`")), None),
         None => type_and_value(node, "baseType"),
     };
     Ok(TypeDeclaration { name: node.ident("name")?, ty, initial })
@@ -50,7 +50,7 @@ fn variable(node: Node, section: Section) -> Checked<Variable> {
         _ => node.ident("name")?,
     };
     let (ty, initial) = type_and_value(node, "type");
-    Ok(Variable { address, ty, initial, ..Variable::new(name, section, "") })
+    Ok(Variable { address, initial, ..Variable::of_type(name, section, ty) })
 }
 
 /// An error becomes the type, so that the name is still known.
@@ -59,11 +59,7 @@ fn type_and_value<'a>(node: Node<'a>, holder: &'a str) -> (TypeSpec, Option<Init
         let initial = node.child("initialValue").map(|given| value(given, Some(&ty)));
         Ok((ty, initial.transpose()?.flatten()))
     });
-    read.unwrap_or_else(|error| (invalid(error), None))
-}
-
-pub fn invalid(error: Diagnostic) -> TypeSpec {
-    TypeSpec { span: error.span, kind: TypeKind::Invalid(error) }
+    read.unwrap_or_else(|error| (TypeSpec::invalid(error), None))
 }
 
 /// The type inside `type`, `baseType` or `returnType`.

@@ -8,7 +8,7 @@ use super::{configuration, declaration, pou};
 use crate::check::Checked;
 use crate::drawing::flow::Scope;
 use crate::profile::Conventions;
-use crate::syntax::{Configuration, Ident, Pou, PouKind, TypeDeclaration, Unit};
+use crate::syntax::{Configuration, Ident, Pou, PouKind, TypeDeclaration, TypeSpec, Unit};
 
 #[derive(Default)]
 struct Reader<'a> {
@@ -57,7 +57,7 @@ impl<'a> Reader<'a> {
                 self.unit.fatal_errors.push(node.unsupported("`VAR_CONFIG` sections"));
             }
             "union" | "Union" => {
-                let ty = declaration::invalid(node.unsupported("unions"));
+                let ty = TypeSpec::invalid(node.unsupported("unions"));
                 self.unit.types.push(TypeDeclaration {
                     name: node.ident("name")?,
                     ty,

@@ -9,7 +9,7 @@ use crate::check::Checked;
 use crate::drawing::Drawing;
 use crate::drawing::flow::{Flow, Hidden, Scope};
 use crate::parse::fragment;
-use crate::syntax::{NamedAction, Pou, PouKind, Statement};
+use crate::syntax::{NamedAction, Pou, PouKind, Statement, TypeSpec};
 
 /// Reads the code of one POU, in whatever languages it is.
 pub struct Coder<'a> {
@@ -34,7 +34,7 @@ pub fn interface(node: Node) -> Checked<Pou> {
                 Err(error) => pou.errors.push(error),
             }
         } else if kind == PouKind::Function {
-            pou.result = Some(declaration::type_spec(part).unwrap_or_else(declaration::invalid));
+            pou.result = Some(declaration::type_spec(part).unwrap_or_else(TypeSpec::invalid));
         }
     }
     for addition in node.all("interface").chain([node]).flat_map(Node::additions) {

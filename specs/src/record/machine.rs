@@ -6,7 +6,7 @@
 use plcbip_components::expression::balanced;
 use plcbip_components::{Binary, Span};
 use plcbip_software::syntax::{
-    Argument, Call, Expr, ExprKind, Ident, Initializer, Literal, TypeKind, TypeSpec,
+    Argument, Call, Expr, ExprKind, Ident, Initializer, Literal, TypeSpec,
 };
 
 use super::{Clause, Constraint, Declaration, Spec};
@@ -66,7 +66,7 @@ impl Machine {
     }
 
     fn join(&self, operator: Binary, operands: Vec<Expr>) -> Expr {
-        let none = Expr::new(ExprKind::Literal(Literal::Bool(false)), self.span);
+        let none = Expr::boolean(false, self.span);
         balanced(operands, |left, right| left.binary(operator, right)).unwrap_or(none)
     }
 
@@ -78,10 +78,10 @@ impl Machine {
 }
 
 fn flag(name: &Ident, initial: bool) -> Declaration {
-    let value = Expr::new(ExprKind::Literal(Literal::Bool(initial)), name.span);
+    let value = Expr::boolean(initial, name.span);
     Declaration {
         name: name.clone(),
-        ty: TypeSpec { kind: TypeKind::Named("BOOL".into()), span: name.span },
+        ty: TypeSpec::named("BOOL", name.span),
         initial: Some(Initializer::Value(value)),
     }
 }

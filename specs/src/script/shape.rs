@@ -96,24 +96,14 @@ fn for_each_comparison(conjunct: &Expr, visit: &mut dyn FnMut(Slot, Comparison))
     conjunct.walk(&mut |part| {
         let Expr::Binary(operator, scalar, operands) = part else { return };
         let (scalar, is_required) = (*scalar, std::ptr::eq(part, conjunct));
-        let Some(mirrored) = mirrored(*operator) else { return };
-        for (side, operator) in [*operator, mirrored].into_iter().enumerate() {
+        if !operator.is_comparison() {
+            return;
+        }
+        for (side, operator) in [*operator, operator.mirrored()].into_iter().enumerate() {
             let other = operands[1 - side].clone();
             isolate(&operands[side], Comparison { operator, scalar, other, is_required }, visit);
         }
     });
-}
-
-/// The comparison with its operands swapped.
-fn mirrored(operator: Binary) -> Option<Binary> {
-    Some(match operator {
-        Binary::Equal | Binary::NotEqual => operator,
-        Binary::Less => Binary::Greater,
-        Binary::LessOrEqual => Binary::GreaterOrEqual,
-        Binary::Greater => Binary::Less,
-        Binary::GreaterOrEqual => Binary::LessOrEqual,
-        _ => return None,
-    })
 }
 
 /// Rearranges `side operator other` for each slot in `side`. An equation stays required through

@@ -1,6 +1,6 @@
 //! Expressions that cannot fail. A clause that divides by zero or misses an array is false.
 
-use plcbip_components::{Binary, Expr, Scalar, Span, Test, Type};
+use plcbip_components::{Binary, Expr, Span, Test, Type};
 use plcbip_connectors::System;
 use plcbip_software::Checked;
 use plcbip_software::lower::History;
@@ -38,10 +38,7 @@ pub fn split(mut expr: Expr) -> (Expr, Expr) {
 
 fn tested(test: Test, value: Expr) -> (Expr, Expr) {
     match test {
-        Test::NonZero => {
-            let passes = is_nonzero(value.clone());
-            (value, passes)
-        }
+        Test::NonZero => (value.clone(), value.nonzero()),
         Test::Within(scalar, low, high) => {
             let [low, high] = [low, high].map(Expr::Constant);
             let is_inside = (value.clone().binary(Binary::GreaterOrEqual, scalar, low.clone()))
@@ -50,17 +47,6 @@ fn tested(test: Test, value: Expr) -> (Expr, Expr) {
         }
         Test::Fits => (value, Expr::TRUE),
     }
-}
-
-/// Every value is zero in all types or in none, as a word of 64 bits.
-fn is_nonzero(value: Expr) -> Expr {
-    let scalar = match &value {
-        Expr::Binary(operator, ..) if operator.is_comparison() => return value,
-        Expr::Binary(_, scalar, _) => *scalar,
-        Expr::Unary(operator, scalar, _) => operator.result(*scalar),
-        _ => Scalar::I64,
-    };
-    value.binary(Binary::NotEqual, scalar, Expr::Constant(0))
 }
 
 /// A history in which what could not be worked out has the value that the operators give it.

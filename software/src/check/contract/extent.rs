@@ -60,7 +60,7 @@ impl<'a> Search<'a> {
             {
                 let operator = if wanted { *operator } else { opposite(*operator) };
                 let direct = self.compared(left, operator, right);
-                let bounds = direct.or_else(|| self.compared(right, mirrored(operator), left));
+                let bounds = direct.or_else(|| self.compared(right, operator.mirrored(), left));
                 return bounds.unwrap_or_default();
             }
             _ if let Some((operator, left, right)) = condition.as_junction() => {
@@ -150,16 +150,5 @@ pub fn opposite(comparison: Binary) -> Binary {
         Binary::GreaterOrEqual => Binary::Less,
         Binary::Equal => Binary::NotEqual,
         _ => Binary::Equal,
-    }
-}
-
-/// The same comparison with its operands swapped.
-fn mirrored(comparison: Binary) -> Binary {
-    match comparison {
-        Binary::Less => Binary::Greater,
-        Binary::LessOrEqual => Binary::GreaterOrEqual,
-        Binary::Greater => Binary::Less,
-        Binary::GreaterOrEqual => Binary::LessOrEqual,
-        symmetric => symmetric,
     }
 }

@@ -105,7 +105,7 @@ impl Translation<'_, '_> {
             Unary::Acos => "ACOS",
             Unary::Atan => "ATAN",
         };
-        Ok(function(name, self.term(operand)?))
+        Ok(Term::function(name, self.term(operand)?))
     }
 
     fn binary(&mut self, operator: Binary, left: &Expr, right: &Expr) -> Checked<Term> {
@@ -147,7 +147,7 @@ impl Translation<'_, '_> {
         let value = match &from {
             Type::Real(_) if scale.truncates => self.truncation(value, &base, scale, operand)?,
             _ if from == base => value,
-            _ => function(&format!("{from}_TO_{base}"), value),
+            _ => Term::function(&format!("{from}_TO_{base}"), value),
         };
         Ok(if matches!(to, Type::Enumeration(_)) { self.stored(value, to) } else { value })
     }
@@ -163,15 +163,21 @@ impl Translation<'_, '_> {
             && to.scalar().is_some_and(|each| !each.is_signed());
         Ok(match to {
             // `TRUNC` takes its type from the variable that it is stored in.
-            _ if *to == Type::DINT || !self.is_il() => self.stored(function("TRUNC", value), to),
+            _ if *to == Type::DINT || !self.is_il() => {
+                self.stored(Term::function("TRUNC", value), to)
+            }
             Type::Integer(Scalar::U64) => {
                 return refuse(operand.span, "IL cannot truncate to ULINT");
             }
             _ => {
-                let whole = function("TRUNC_LINT", value);
+                let whole = Term::function("TRUNC_LINT", value);
                 let whole =
                     if has_floor { whole.with(Binary::Max, Term::word("LINT#0")) } else { whole };
-                if *to == Type::LINT { whole } else { function(&format!("LINT_TO_{to}"), whole) }
+                if *to == Type::LINT {
+                    whole
+                } else {
+                    Term::function(&format!("LINT_TO_{to}"), whole)
+                }
             }
         })
     }
@@ -219,10 +225,6 @@ impl Translation<'_, '_> {
             self.stored(checked, &operand.ty)
         })
     }
-}
-
-fn function(name: &str, operand: Term) -> Term {
-    Term::Function(name.to_owned(), vec![operand])
 }
 
 /// The elementary type in which a value is converted.

@@ -14,7 +14,7 @@ impl Translation<'_, '_> {
     pub(super) fn on_strings(&mut self, expr: &Expr) -> Checked<Option<Term>> {
         if let Some(place) = part(expr, LENGTH) {
             let text = Term::Path(self.string_path(place, expr.span)?);
-            return Ok(Some(function("TO_DINT", function("LEN", text))));
+            return Ok(Some(Term::function("TO_DINT", Term::function("LEN", text))));
         }
         let Some(pairs) = compared_slots(expr) else { return Ok(None) };
         let (left, right): (Vec<_>, Vec<_>) = pairs.into_iter().unzip();
@@ -41,7 +41,7 @@ pub fn standard_form(hidden: &Name, arguments: &[Term]) -> Option<Term> {
     match (hidden.as_str().strip_prefix("__")?, arguments) {
         ("CONCAT", [_, _]) => Some(Term::Function("CONCAT".to_owned(), arguments.to_vec())),
         (name, [only]) if name.starts_with("TEXT_TO_") || name.ends_with("_TO_TEXT") => {
-            Some(function(&name.replace("TEXT", "STRING"), only.clone()))
+            Some(Term::function(&name.replace("TEXT", "STRING"), only.clone()))
         }
         _ => None,
     }
@@ -49,9 +49,5 @@ pub fn standard_form(hidden: &Name, arguments: &[Term]) -> Option<Term> {
 
 /// 1 if `left` stands so to `right`, else 0.
 pub fn indicator(left: &Term, relation: Binary, right: &Term) -> Term {
-    function("BOOL_TO_DINT", left.clone().with(relation, right.clone()))
-}
-
-fn function(name: &str, operand: Term) -> Term {
-    Term::Function(name.to_owned(), vec![operand])
+    Term::function("BOOL_TO_DINT", left.clone().with(relation, right.clone()))
 }

@@ -95,8 +95,8 @@ pub fn written_cells(nodes: &[Node]) -> Cells {
 
 /// The slots from the first that a value at `place` can take, to just after the last.
 pub fn extent(place: &flat::Place, size: u32) -> std::ops::Range<Slot> {
-    let reach: u32 = place.indices.iter().map(|index| (index.count - 1) * index.stride).sum();
-    place.slot..place.slot + (reach + size) as usize
+    let slots = place.extent(size);
+    Slot::new(slots.start)..Slot::new(slots.end)
 }
 
 pub fn overlap(one: &std::ops::Range<Slot>, other: &std::ops::Range<Slot>) -> bool {

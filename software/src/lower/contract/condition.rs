@@ -1,7 +1,7 @@
 //! The truth of a clause, in Kleene's logic: what meets a runtime error is neither true nor false.
 
 use plcbip_components::{
-    self as flat, Binary, Diagnostic, Operation, Scalar, Slot, Span, Test, Type, Unary,
+    self as flat, Binary, Diagnostic, Operation, Slot, Span, Test, Type, Unary,
 };
 use plcbip_connectors::Meaning;
 
@@ -221,7 +221,7 @@ pub fn disarm(expr: &mut flat::Expr) -> flat::Expr {
         flat::Expr::Checked(test, _, operand) => {
             let mut value = std::mem::replace(&mut **operand, flat::Expr::FALSE);
             match *test {
-                Test::NonZero => tests.push(is_nonzero(value.clone())),
+                Test::NonZero => tests.push(value.clone().nonzero()),
                 Test::Within(scalar, low, high) => {
                     let [low, high] = [low, high].map(flat::Expr::Constant);
                     let clamped = value.clone().binary(Binary::Max, scalar, low);
@@ -236,14 +236,4 @@ pub fn disarm(expr: &mut flat::Expr) -> flat::Expr {
         _ => {}
     }
     flat::Expr::all(tests)
-}
-
-/// Whether a word is not 0, whatever its type.
-fn is_nonzero(value: flat::Expr) -> flat::Expr {
-    let scalar = match &value {
-        flat::Expr::Binary(operator, scalar, _) if !operator.is_comparison() => *scalar,
-        flat::Expr::Unary(operator, scalar, _) => operator.result(*scalar),
-        _ => Scalar::I64,
-    };
-    value.binary(Binary::NotEqual, scalar, flat::Expr::Constant(0))
 }

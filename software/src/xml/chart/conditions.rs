@@ -6,10 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::structure::Ends;
 use crate::check::Checked;
-use crate::drawing::flow::{Condition, Flow, named};
+use crate::drawing::flow::{Condition, Flow};
 use crate::drawing::{Drawing, ElementId, Link, Modifier};
 use crate::parse::fragment;
-use crate::syntax::{Expr, Ident, Instruction, InstructionKind, Section, Statement, StatementKind};
+use crate::syntax::{
+    Expr, Ident, Instruction, InstructionKind, Section, Statement, StatementKind, TypeSpec,
+};
 use crate::xml::drawing::Sheet;
 use crate::xml::pou::{Coder, language};
 use crate::xml::tree::Node;
@@ -116,7 +118,11 @@ impl Reader<'_, '_> {
         name: &Name,
         span: Span,
     ) -> Condition {
-        let value = self.coder.hidden.declare("condition", Section::Temporary, named("BOOL", span));
+        let value = self.coder.hidden.declare(
+            "condition",
+            Section::Temporary,
+            TypeSpec::named("BOOL", span),
+        );
         if let [Statement { kind: StatementKind::Instructions(lines), .. }] = &mut preparation[..] {
             let mut is_stored = false;
             for line in lines.iter_mut() {

@@ -140,17 +140,21 @@ impl Lowering<'_> {
             }
         }
         let now = self.proof().now;
-        let rewrite_operation = |operation: &mut Operation| {
-            if let Operation::Restart(_, clock) = operation {
-                *operation = Operation::Assign(clock.clone(), flat::Expr::Constant(0));
-            }
+        let timeless = |operation: &Operation| {
+            let mut operation = match operation {
+                Operation::Restart(_, clock) => {
+                    Operation::Assign(clock.clone(), flat::Expr::Constant(0))
+                }
+                other => other.clone(),
+            };
             operation.for_each_operand_mut(|operand| rewrite(operand, now));
+            operation
         };
         for node in nodes {
             match node {
-                Node::Do(operation, _) => rewrite_operation(operation),
+                Node::Do(operation, _) => *operation = timeless(operation),
                 Node::Jump(condition, ..) => rewrite(condition, now),
-                Node::Aside(action) => *action = action.edited(rewrite_operation),
+                Node::Aside(action) => *action = action.with_operations(timeless),
                 _ => {}
             }
         }
