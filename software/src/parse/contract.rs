@@ -9,27 +9,47 @@ use crate::syntax::{
     Expr, ExprKind, Literal, Quantifier, Section, Statement, StatementKind, Unit, Variable,
 };
 
-const AFTER_NAME: &str = "after the name of a POU";
-const AS_STATEMENT: &str = "as a statement in ST";
-const BEFORE_LOOP: &str = "just before `WHILE`, `FOR` or `REPEAT`";
-const OUTSIDE: &str = "outside a POU";
+/// The word with which a clause begins.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Keyword {
+    Requires,
+    Ensures,
+    Assigns,
+    Ghost,
+    Assert,
+    Label,
+    Set,
+    Invariant,
+    Variant,
+    Predicate,
+    Logic,
+    Axiom,
+}
 
-/// Each clause, and where it stands.
-pub(super) const CLAUSES: [(&str, &str); 12] = [
-    ("REQUIRES", AFTER_NAME),
-    ("ENSURES", AFTER_NAME),
-    ("ASSIGNS", AFTER_NAME),
-    ("GHOST", AFTER_NAME),
-    ("ASSERT", AS_STATEMENT),
-    ("LABEL", AS_STATEMENT),
-    ("SET", AS_STATEMENT),
-    ("INVARIANT", BEFORE_LOOP),
-    ("VARIANT", BEFORE_LOOP),
-    ("PREDICATE", OUTSIDE),
-    ("LOGIC", OUTSIDE),
-    ("AXIOM", OUTSIDE),
+/// Where a clause stands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Site {
+    AfterName,
+    AsStatement,
+    BeforeLoop,
+    Outside,
+}
+
+/// In the order of [`Keyword`].
+pub(super) const CLAUSES: [(&str, Keyword); 12] = [
+    ("REQUIRES", Keyword::Requires),
+    ("ENSURES", Keyword::Ensures),
+    ("ASSIGNS", Keyword::Assigns),
+    ("GHOST", Keyword::Ghost),
+    ("ASSERT", Keyword::Assert),
+    ("LABEL", Keyword::Label),
+    ("SET", Keyword::Set),
+    ("INVARIANT", Keyword::Invariant),
+    ("VARIANT", Keyword::Variant),
+    ("PREDICATE", Keyword::Predicate),
+    ("LOGIC", Keyword::Logic),
+    ("AXIOM", Keyword::Axiom),
 ];
-
 const LOGIC_WORDS: [&str; 7] =
     ["\\old", "\\at", "\\result", "\\forall", "\\exists", "\\true", "\\false"];
 
@@ -37,8 +57,8 @@ impl Parser<'_> {
     /// Whether an annotation comes next that does not belong to a body.
     pub(super) fn at_contract(&self) -> bool {
         let is_of_body = |first: &token::Token| {
-            let place = place_of(self.text_of(*first));
-            place == Some(AS_STATEMENT) || place == Some(BEFORE_LOOP)
+            let site = Keyword::named(self.text_of(*first)).map(Keyword::site);
+            matches!(site, Some(Site::AsStatement | Site::BeforeLoop))
         };
         self.kind() == Kind::Annotation
             && !token::of_annotation(self.excerpt.text, self.ahead(0))
@@ -47,11 +67,11 @@ impl Parser<'_> {
     }
 
     pub(super) fn contract(&mut self, contract: &mut Contract) {
-        self.clauses(&[AFTER_NAME], |parser, keyword, span| {
+        self.clauses(&[Site::AfterName], |parser, keyword, span| {
             match keyword {
-                "REQUIRES" => contract.requires.push(parser.expression()?),
-                "ENSURES" => contract.ensures.push(parser.expression()?),
-                "GHOST" => contract.ghosts.extend(parser.ghosts()?),
+                Keyword::Requires => contract.requires.push(parser.expression()?),
+                Keyword::Ensures => contract.ensures.push(parser.expression()?),
+                Keyword::Ghost => contract.ghosts.extend(parser.ghosts()?),
                 _ => {
                     let (places, _) = contract.assigns.get_or_insert((Vec::new(), span));
                     if !parser.eat("\\nothing") {
@@ -65,9 +85,11 @@ impl Parser<'_> {
 
     /// Reads an annotation outside a POU.
     pub(super) fn theory(&mut self, unit: &mut Unit) {
-        self.clauses(&[OUTSIDE], |parser, keyword, _| {
-            if keyword != "AXIOM" {
-                return parser.definition(keyword == "LOGIC").map(|new| unit.definitions.push(new));
+        self.clauses(&[Site::Outside], |parser, keyword, _| {
+            if keyword != Keyword::Axiom {
+                return parser
+                    .definition(keyword == Keyword::Logic)
+                    .map(|new| unit.definitions.push(new));
             }
             let name = parser.ident()?;
             parser.expect(":")?;
@@ -80,8 +102,8 @@ impl Parser<'_> {
     pub(super) fn annotations(&mut self, into: &mut Vec<Statement>) -> LoopClauses {
         let (mut of_loop, mut first) = (LoopClauses::default(), None);
         while self.kind() == Kind::Annotation {
-            self.clauses(&[AS_STATEMENT, BEFORE_LOOP], |parser, keyword, span| {
-                if place_of(keyword) == Some(BEFORE_LOOP) {
+            self.clauses(&[Site::AsStatement, Site::BeforeLoop], |parser, keyword, span| {
+                if keyword.site() == Site::BeforeLoop {
                     first.get_or_insert((keyword, span));
                     return parser.loop_clause(keyword, span, &mut of_loop);
                 }
@@ -100,10 +122,10 @@ impl Parser<'_> {
         LoopClauses::default()
     }
 
-    fn annotation(&mut self, keyword: &str) -> Parsed<Annotation> {
+    fn annotation(&mut self, keyword: Keyword) -> Parsed<Annotation> {
         match keyword {
-            "ASSERT" => self.expression().map(Annotation::Assert),
-            "LABEL" => self.ident().map(Annotation::Label),
+            Keyword::Assert => self.expression().map(Annotation::Assert),
+            Keyword::Label => self.ident().map(Annotation::Label),
             _ => {
                 let target = self.postfix()?;
                 self.expect(":=")?;
@@ -112,9 +134,9 @@ impl Parser<'_> {
         }
     }
 
-    fn loop_clause(&mut self, keyword: &str, span: Span, into: &mut LoopClauses) -> Parsed<()> {
+    fn loop_clause(&mut self, keyword: Keyword, span: Span, into: &mut LoopClauses) -> Parsed<()> {
         let expr = self.expression()?;
-        if keyword == "INVARIANT" {
+        if keyword == Keyword::Invariant {
             into.invariants.push(expr);
         } else if into.variant.replace(expr).is_some() {
             return Err(Diagnostic::error(span, "a loop has only one `VARIANT`"));
@@ -125,18 +147,18 @@ impl Parser<'_> {
     /// Takes an annotation, and calls `read` after the keyword of each of its clauses.
     fn clauses(
         &mut self,
-        places: &[&str],
-        mut read: impl FnMut(&mut Self, &'static str, Span) -> Parsed<()>,
+        sites: &[Site],
+        mut read: impl FnMut(&mut Self, Keyword, Span) -> Parsed<()>,
     ) {
         let tokens = token::of_annotation(self.excerpt.text, self.ahead(0));
         let mut inner = Parser::over(self.excerpt, Dialect::Annotation, tokens);
         self.advance();
         loop {
-            if let Err(error) = inner.clause(places, &mut read) {
+            if let Err(error) = inner.clause(sites, &mut read) {
                 inner.errors.push(error);
                 inner.advance();
                 inner.skip_until(|parser| {
-                    parser.at(";") && place_of(parser.text_ahead(1)).is_some()
+                    parser.at(";") && Keyword::named(parser.text_ahead(1)).is_some()
                 });
             }
             while inner.eat(";") {}
@@ -148,22 +170,23 @@ impl Parser<'_> {
 
     fn clause(
         &mut self,
-        places: &[&str],
-        read: &mut impl FnMut(&mut Self, &'static str, Span) -> Parsed<()>,
+        sites: &[Site],
+        read: &mut impl FnMut(&mut Self, Keyword, Span) -> Parsed<()>,
     ) -> Parsed<()> {
         let span = self.span();
-        let Some(&(keyword, place)) = CLAUSES.iter().find(|(keyword, _)| self.at(keyword)) else {
+        let Some(keyword) = Keyword::named(self.text()) else {
             let error = self.expected("a clause, such as `ENSURES` or `ASSERT`");
             return Err(error.suggest(self.text(), CLAUSES.map(|(keyword, _)| keyword)));
         };
-        if !places.contains(&place) {
+        if !sites.contains(&keyword.site()) {
             return Err(misplaced(keyword, span));
         }
         self.advance();
         self.eat(":");
         self.chained = 0;
         read(self, keyword, span)?;
-        let has_ended = self.kind() == Kind::End || self.at(";") || place_of(self.text()).is_some();
+        let has_ended =
+            self.kind() == Kind::End || self.at(";") || Keyword::named(self.text()).is_some();
         if has_ended { Ok(()) } else { Err(self.expected("`;`")) }
     }
 
@@ -240,11 +263,32 @@ impl Parser<'_> {
     }
 }
 
-fn place_of(word: &str) -> Option<&'static str> {
-    CLAUSES.iter().find(|(keyword, _)| keyword.eq_ignore_ascii_case(word)).map(|(_, place)| *place)
+impl Keyword {
+    fn named(word: &str) -> Option<Keyword> {
+        let found = CLAUSES.into_iter().find(|(known, _)| known.eq_ignore_ascii_case(word));
+        found.map(|(_, keyword)| keyword)
+    }
+
+    fn site(self) -> Site {
+        match self {
+            Keyword::Requires | Keyword::Ensures | Keyword::Assigns | Keyword::Ghost => {
+                Site::AfterName
+            }
+            Keyword::Assert | Keyword::Label | Keyword::Set => Site::AsStatement,
+            Keyword::Invariant | Keyword::Variant => Site::BeforeLoop,
+            Keyword::Predicate | Keyword::Logic | Keyword::Axiom => Site::Outside,
+        }
+    }
 }
 
-fn misplaced(keyword: &str, span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("`{keyword}` cannot stand here"))
-        .hint(format!("it belongs {}", place_of(keyword).unwrap_or_default()))
+fn misplaced(keyword: Keyword, span: Span) -> Diagnostic {
+    let (word, _) = CLAUSES[keyword as usize];
+    let site = match keyword.site() {
+        Site::AfterName => "after the name of a POU",
+        Site::AsStatement => "as a statement in ST",
+        Site::BeforeLoop => "just before `WHILE`, `FOR` or `REPEAT`",
+        Site::Outside => "outside a POU",
+    };
+    Diagnostic::error(span, format!("`{word}` cannot stand here"))
+        .hint(format!("it belongs {site}"))
 }

@@ -3,7 +3,7 @@
 use plcbip_components::{Diagnostic, Excerpt, Name};
 
 use super::{Dialect, Parsed, Parser, whole_in};
-use crate::syntax::{Expr, Initializer, Statement, StatementKind, TypeSpec, Unit};
+use crate::syntax::{Expr, Initializer, Statement, TypeSpec, Unit};
 
 pub fn expression(excerpt: &Excerpt) -> Parsed<Expr> {
     whole_in(Dialect::Source, excerpt, Parser::expression)
@@ -30,14 +30,21 @@ pub fn condition(excerpt: &Excerpt, name: &Name) -> Parsed<Expr> {
     })
 }
 
-/// Reads a body in ST, or in IL if `is_il`.
-pub fn body(excerpt: &Excerpt, is_il: bool, errors: &mut Vec<Diagnostic>) -> Vec<Statement> {
+pub fn st_body(excerpt: &Excerpt, errors: &mut Vec<Diagnostic>) -> Vec<Statement> {
+    body(excerpt, errors, Parser::body)
+}
+
+pub fn il_body(excerpt: &Excerpt, errors: &mut Vec<Diagnostic>) -> Vec<Statement> {
+    body(excerpt, errors, Parser::il_body)
+}
+
+fn body<'a>(
+    excerpt: &'a Excerpt,
+    errors: &mut Vec<Diagnostic>,
+    read: fn(&mut Parser<'a>) -> Vec<Statement>,
+) -> Vec<Statement> {
     let mut parser = Parser::new(excerpt, Dialect::Source);
-    let span = parser.span();
-    let statements = match is_il {
-        true => vec![Statement { kind: StatementKind::Instructions(parser.instructions()), span }],
-        false => parser.body(),
-    };
+    let statements = read(&mut parser);
     let end = parser.expect_end();
     errors.extend(parser.errors.into_iter().chain(end.err()));
     statements

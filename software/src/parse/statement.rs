@@ -27,11 +27,7 @@ impl Parser<'_> {
     /// A body in ST or in IL, told apart by how it begins.
     pub(super) fn body(&mut self) -> Vec<Statement> {
         if self.at_instructions() {
-            let span = self.span();
-            return vec![Statement {
-                kind: StatementKind::Instructions(self.instructions()),
-                span,
-            }];
+            return self.il_body();
         }
         let mut statements = self.statements(false);
         while !self.at_body_end() {
@@ -43,6 +39,11 @@ impl Parser<'_> {
             statements.extend(self.statements(false));
         }
         statements
+    }
+
+    pub(super) fn il_body(&mut self) -> Vec<Statement> {
+        let span = self.span();
+        vec![Statement { kind: StatementKind::Instructions(self.instructions()), span }]
     }
 
     pub(super) fn at_body_end(&self) -> bool {

@@ -103,8 +103,8 @@ impl Coder<'_> {
                 Ok((statements, Some(drawing)))
             }
             tag => {
-                let errors = &mut self.errors;
-                Ok((sheet.read_text(|text| fragment::body(text, tag == "IL", errors)), None))
+                let body = if tag == "IL" { fragment::il_body } else { fragment::st_body };
+                Ok((sheet.read_text(|text| body(text, &mut self.errors)), None))
             }
         }
     }

@@ -91,7 +91,7 @@ fn implementation(owner: Node, errors: &mut Vec<Diagnostic>) -> Checked<Vec<Stat
     match owner.required("Implementation")?.children().next() {
         None => Ok(Vec::new()),
         Some(code) if code.tag() == "ST" => {
-            Ok(code.read_text(|text| fragment::body(text, false, errors)))
+            Ok(code.read_text(|text| fragment::st_body(text, errors)))
         }
         Some(code) => Err(code
             .unsupported("TwinCAT's own forms of IL, LD, FBD, CFC and SFC")
