@@ -2,6 +2,7 @@
 
 mod configuration;
 mod pins;
+mod program;
 
 use std::sync::Arc;
 
@@ -9,10 +10,10 @@ use plcbip_components::{Diagnostic, Name, Span, Time};
 
 use crate::address::{Address, Area};
 use crate::binding::{Binding, Group, Namespace};
-use crate::check::{Checked, Checker, Permits};
+use crate::check::Checked;
 use crate::project::Project;
-use crate::syntax::{self, Argument, Ident, PouKind, Section};
-use crate::typed::{Code, Global, GlobalId, Place, PouId, Root, Storage};
+use crate::syntax::{self, Ident, PouKind};
+use crate::typed::{Code, Place, PouId, Root};
 
 #[derive(Debug)]
 pub struct Deployment {
@@ -206,89 +207,5 @@ impl Project {
             )
             .suggest(name.name.as_str(), self.type_names().filter(|known| **known != name.name))),
         }
-    }
-
-    /// The instance that a POU's own name stands for: the main program, or a handler.
-    pub fn sole_program(&mut self, name: &Ident) -> Checked<Program> {
-        let pou = self.runnable(name)?;
-        let instance = self.sole_instance(pou, name.span)?;
-        self.program(name, pou, instance, Vec::new())
-    }
-
-    fn program(
-        &mut self,
-        name: &Ident,
-        pou: PouId,
-        instance: GlobalId,
-        mut arguments: Vec<Argument>,
-    ) -> Checked<Program> {
-        let interface = self.interface(pou, name.span)?;
-        let whole = Place::new(Root::Global(instance), interface.instance.ty.clone());
-        let mut own = Namespace::from_iter([(Name::from("__instance"), Binding::Place(whole))]);
-        let (mut variables, mut pins) = (Namespace::default(), Vec::new());
-        for variable in &interface.variables {
-            let ident = Ident::new(variable.name.clone(), variable.span);
-            let is_connected = arguments.iter().any(
-                |each| matches!(each, Argument::Input(known, _) if known.name == variable.name),
-            );
-            let place = match variable.storage {
-                Storage::Call => continue,
-                Storage::Reference if is_connected => continue,
-                // Nobody passes it a variable, so it gets one of its own.
-                Storage::Reference => {
-                    let global = Global {
-                        name: name.name.join(&variable.name),
-                        datum: variable.datum.clone(),
-                        is_constant: false,
-                        address: None,
-                    };
-                    let place = Place::new(
-                        Root::Global(self.globals.push(global)),
-                        variable.datum.ty.clone(),
-                    );
-                    let alias = Ident::new(format!("__{}", variable.name), variable.span);
-                    own.insert(alias.name.clone(), Binding::Place(place.clone()));
-                    arguments.push(Argument::Input(ident, alias.to_expr()));
-                    place
-                }
-                Storage::Field(_) | Storage::Global(_) => {
-                    let path = Ident::new("__instance", variable.span)
-                        .to_expr()
-                        .member(variable.name.clone());
-                    match Checker::of_scenario(self, &[&own], Permits::default())
-                        .binding(&path, None)?
-                    {
-                        Binding::Place(place) => place,
-                        _ => continue,
-                    }
-                }
-            };
-            let area = match (&variable.address, variable.section) {
-                (Some(address), _) => Some(address.area).filter(|_| !address.position.is_empty()),
-                (None, Section::Input | Section::InOut) if !is_connected => Some(Area::Input),
-                (None, Section::Output) => Some(Area::Output),
-                _ => None,
-            };
-            pins.extend(area.map(|area| Pin {
-                name: variable.name.clone(),
-                area,
-                place: place.clone(),
-                span: variable.span,
-            }));
-            variables.insert(variable.name.clone(), Binding::Place(place));
-        }
-        let scopes = [&own];
-        let mut checker =
-            Checker::of_scenario(self, &scopes, Permits { globals: true, ..Permits::default() });
-        let call =
-            syntax::Call { callee: Ident::new("__instance", name.span).to_expr(), arguments };
-        let statements = checker.call_statements(&call, name.span)?;
-        Ok(Program {
-            name: name.clone(),
-            type_name: interface.name.clone(),
-            call: checker.into_code(statements),
-            variables,
-            pins,
-        })
     }
 }

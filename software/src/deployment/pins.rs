@@ -3,6 +3,7 @@
 use super::{Deployment, Pin, Program};
 use crate::address::{Address, Area};
 use crate::project::Project;
+use crate::syntax::Pou;
 use crate::typed::{Place, Root, Step};
 use plcbip_components::{Name, Span, Type};
 
@@ -48,21 +49,9 @@ fn open_addresses(project: &Project, name: &Name, place: &Place, pins: &mut Vec<
         Type::Record(record) => {
             let pou = project.find_pou(&record.name).map(|pou| project.pou_syntax(pou));
             for field in &record.fields {
-                let inner = within(
-                    Step::Field { name: field.name.clone(), offset: field.offset },
-                    &field.ty,
-                );
-                let mut located = pou
-                    .iter()
-                    .flat_map(|pou| &pou.variables)
-                    .filter(|variable| variable.address.is_some());
-                let declared = located.find(|variable| variable.name.name == field.name);
-                match declared.and_then(|variable| {
-                    Some((
-                        Address::parse(variable.address.as_ref()?.name.as_str())?,
-                        variable.name.span,
-                    ))
-                }) {
+                let step = Step::Field { name: field.name.clone(), offset: field.offset };
+                let inner = within(step, &field.ty);
+                match pou.and_then(|pou| declared_address(pou, &field.name)) {
                     Some((Address { area, .. }, span)) => {
                         pins.push(Pin { name: name.join(&field.name), area, place: inner, span })
                     }
@@ -72,14 +61,19 @@ fn open_addresses(project: &Project, name: &Name, place: &Place, pins: &mut Vec<
         }
         Type::Array(array) if array.element.scalar().is_none() => {
             for position in 0..array.count() {
-                let (name, offset) = (
-                    format!("{name}{}", array.subscript(position)).into(),
-                    position * array.element.size(),
-                );
+                let name = format!("{name}{}", array.subscript(position)).into();
+                let offset = position * array.element.size();
                 let inner = within(Step::Field { name: Name::default(), offset }, &array.element);
                 open_addresses(project, &name, &inner, pins);
             }
         }
         _ => {}
     }
+}
+
+/// The address of a POU's variable, and where that variable is declared.
+fn declared_address(pou: &Pou, name: &Name) -> Option<(Address, Span)> {
+    let mut located = pou.variables.iter().filter(|variable| variable.address.is_some());
+    let variable = located.find(|variable| variable.name.name == *name)?;
+    Some((Address::parse(variable.address.as_ref()?.name.as_str())?, variable.name.span))
 }
