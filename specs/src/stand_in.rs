@@ -63,18 +63,7 @@ impl Component {
         script.body.push(Operation::Restart(Timebase::Wall, phase.into()), Span::NOWHERE);
         let body = script.take_body();
         let step = script.finish()?.around(&body);
-        let is_due =
-            Expr::Age(Timebase::Wall, phase.into()).compare_time(Binary::GreaterOrEqual, cycle);
-        let port = system.atoms[atom].own_port();
-        let transition =
-            Transition::new(Atom::INITIAL, port, Atom::INITIAL).when(is_due).doing(step);
-        system.atoms[atom]
-            .transitions
-            .push(transition.captioned(format!("[every {cycle}] as the spec allows")));
-        system.add_interaction(
-            Role::Environment,
-            Connector::rendezvous(path.clone(), [PortRef { atom, port }]),
-        );
+        add_step(system, atom, phase, cycle, step);
         let formulas =
             contract.promises.iter().filter(|fact| fact.formula.is_some()).map(|fact| fact.span);
         Ok(Component {
@@ -102,6 +91,18 @@ impl Component {
         transition.action = step.finish();
         names
     }
+}
+
+/// Lets `atom` do `step` alone, each time that the clock `phase` has reached `cycle`.
+fn add_step(system: &mut System, atom: AtomId, phase: Slot, cycle: Time, step: Action) {
+    let is_due =
+        Expr::Age(Timebase::Wall, phase.into()).compare_time(Binary::GreaterOrEqual, cycle);
+    let own = &mut system.atoms[atom];
+    let port = own.own_port();
+    let transition = Transition::new(Atom::INITIAL, port, Atom::INITIAL).when(is_due).doing(step);
+    own.transitions.push(transition.captioned(format!("[every {cycle}] as the spec allows")));
+    let connector = Connector::rendezvous(own.name.clone(), [PortRef { atom, port }]);
+    system.add_interaction(Role::Environment, connector);
 }
 
 /// Makes each fact a property of the scenario, under the frame's path.

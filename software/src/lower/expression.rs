@@ -1,5 +1,7 @@
 //! Expressions, with their runtime checks.
 
+use std::ops::RangeInclusive;
+
 use plcbip_components::{
     self as flat, Binary, Name, Operation, Scalar, Span, Test, Time, Timebase, Type, Unary,
 };
@@ -7,7 +9,7 @@ use plcbip_connectors::{Choice, Meaning};
 
 use super::Lowering;
 use crate::check::Checked;
-use crate::operations;
+use crate::operations::{self, Scale};
 use crate::typed::{Expr, ExprKind};
 
 impl Lowering<'_> {
@@ -38,32 +40,9 @@ impl Lowering<'_> {
             {
                 self.narrowed(operand, &expr.ty)
             }
-            ExprKind::Convert(scale, operand) => {
-                let value = self.value(operand);
-                let (from, to) = (operand.scalar(), expr.scalar());
-                if !operations::can_overflow(&operand.ty, &expr.ty) || to.covers(from) {
-                    return operations::convert(value, &operand.ty, &expr.ty, *scale);
-                }
-                let conversion = match value {
-                    flat::Expr::Constant(_) if !from.is_float() => {
-                        flat::Expr::Unary(Unary::Convert(to), from, Box::new(value))
-                    }
-                    _ => operations::convert(value, &operand.ty, &expr.ty, *scale),
-                };
-                self.fitting(conversion, &expr.ty, span)
-            }
+            ExprKind::Convert(scale, operand) => self.conversion(operand, &expr.ty, *scale, span),
             ExprKind::Select(condition, then, otherwise) => self.select(condition, then, otherwise),
-            ExprKind::Within(operand, range, message) => {
-                let scalar = operand.scalar();
-                let test = Test::Within(
-                    scalar,
-                    scalar.of_number(*range.start()),
-                    scalar.of_number(*range.end()),
-                );
-                let operand = self.value(operand);
-                let message = format!("{message} ({}..{})", range.start(), range.end());
-                flat::Expr::Checked(test, self.failure(&message, span), Box::new(operand))
-            }
+            ExprKind::Within(operand, range, message) => self.within(operand, range, message, span),
             ExprKind::After(statements, last) => {
                 self.statements(statements);
                 self.value(last)
@@ -74,20 +53,53 @@ impl Lowering<'_> {
                 self.reads_period = true;
                 self.period()
             }
-            ExprKind::Choose(low, high) => {
-                let slot = self.scratch("choice", &expr.ty);
-                let earlier = self.system.choices.iter().rev().take_while(|choice| {
-                    choice.name.as_str().starts_with(self.context.name.as_str())
-                });
-                let name = format!("{}#{}", self.context.name, earlier.count() + 1).into();
-                self.choose_between(slot.into(), name, low, high);
-                flat::Expr::load(slot)
-            }
+            ExprKind::Choose(low, high) => self.chosen(low, high, &expr.ty),
             ExprKind::Previous(_) | ExprKind::Held(..) => {
                 let remembered = self.remembered(expr);
                 self.project.diagnostics.keep(remembered).unwrap_or(flat::Expr::FALSE)
             }
         }
+    }
+
+    fn conversion(&mut self, operand: &Expr, ty: &Type, scale: Scale, span: Span) -> flat::Expr {
+        let value = self.value(operand);
+        let (from, to) = (operand.scalar(), ty.scalar().unwrap_or(Scalar::I64));
+        if !operations::can_overflow(&operand.ty, ty) || to.covers(from) {
+            return operations::convert(value, &operand.ty, ty, scale);
+        }
+        let conversion = match value {
+            // Folding it would hide its overflow.
+            flat::Expr::Constant(_) if !from.is_float() => {
+                flat::Expr::Unary(Unary::Convert(to), from, Box::new(value))
+            }
+            _ => operations::convert(value, &operand.ty, ty, scale),
+        };
+        self.fitting(conversion, ty, span)
+    }
+
+    fn within(
+        &mut self,
+        operand: &Expr,
+        range: &RangeInclusive<i128>,
+        message: &str,
+        span: Span,
+    ) -> flat::Expr {
+        let (scalar, low, high) = (operand.scalar(), *range.start(), *range.end());
+        let test = Test::Within(scalar, scalar.of_number(low), scalar.of_number(high));
+        let operand = self.value(operand);
+        let alarm = self.failure(&format!("{message} ({low}..{high})"), span);
+        flat::Expr::Checked(test, alarm, Box::new(operand))
+    }
+
+    /// The value of a `CHOOSE`. The choices of one piece of code are numbered from 1.
+    fn chosen(&mut self, low: &Expr, high: &Expr, ty: &Type) -> flat::Expr {
+        let slot = self.scratch("choice", ty);
+        let is_own =
+            |choice: &&Choice| choice.name.as_str().starts_with(self.context.name.as_str());
+        let earlier = self.system.choices.iter().rev().take_while(is_own).count();
+        let name = format!("{}#{}", self.context.name, earlier + 1).into();
+        self.choose_between(slot.into(), name, low, high);
+        flat::Expr::load(slot)
     }
 
     /// Two operands, of which the first is evaluated before any statement of the second.

@@ -3,7 +3,8 @@
 use super::token::{Flaw, Kind, Token};
 use super::{Parsed, Parser, is_stack_only};
 use crate::syntax::{
-    Ident, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind, TypeSpec, Unit,
+    Ident, Instruction, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind,
+    TypeSpec, Unit,
 };
 
 const POU_KINDS: [(&str, &str, PouKind); 4] = [
@@ -168,20 +169,18 @@ pub(crate) fn mark_stack_dialect(unit: &mut Unit) {
         is_stack_only(operator.name.as_str())
             && unit.pous.iter().all(|pou| pou.name.name != operator.name)
     };
-    let uses_stack = |statement: &Statement| {
-        match &statement.kind {
-        StatementKind::Instructions(lines) => lines.iter().any(
-            |line| matches!(&line.kind, InstructionKind::Plain(operator, _) if is_stack_operator(operator)),
-        ),
+    let is_stack_line = |line: &Instruction| matches!(&line.kind, InstructionKind::Plain(operator, _) if is_stack_operator(operator));
+    let uses_stack = |statement: &Statement| match &statement.kind {
+        StatementKind::Instructions(lines) => lines.iter().any(is_stack_line),
         _ => false,
-    }
     };
-    let bodies = unit
-        .pous
-        .iter()
-        .flat_map(|pou| pou.body.iter().chain(pou.actions.iter().flat_map(|action| &action.body)));
-    let transitions =
-        unit.pous.iter().flat_map(|pou| &pou.chart).flat_map(|chart| &chart.transitions);
-    let found = bodies.chain(transitions.flat_map(|each| &each.preparation)).any(uses_stack);
+    let found = unit.pous.iter().flat_map(outermost_statements).any(uses_stack);
     unit.pous.iter_mut().for_each(|pou| pou.has_stack_operators = found);
+}
+
+/// Those of its body, its actions and its transitions.
+fn outermost_statements(pou: &Pou) -> impl Iterator<Item = &Statement> {
+    let actions = pou.actions.iter().flat_map(|action| &action.body);
+    let transitions = pou.chart.iter().flat_map(|chart| &chart.transitions);
+    pou.body.iter().chain(actions).chain(transitions.flat_map(|each| &each.preparation))
 }

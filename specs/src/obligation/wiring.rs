@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use petgraph::algo::{astar, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
-use plcbip_components::{Diagnostic, Expr, Slot, Span};
+use plcbip_components::{Diagnostic, Slot, Span};
 use plcbip_connectors::System;
 use plcbip_software::syntax::Binder;
 use plcbip_software::{Binding, Namespace, Value};
@@ -51,65 +51,81 @@ pub fn wire(script: &mut Script, frame: &Frame) -> Option<Wiring> {
             expand(script, frame, link, &link.ranges, &mut Namespace::default(), &mut wires)
                 .is_some();
     }
-    let mut graph = DiGraph::<Stage, ()>::new();
-    // Each slot that a connection may drive, with the part that reads it.
-    let mut sinks: HashMap<Slot, Option<NodeIndex>> =
-        own_slots(frame).map(|slot| (slot, None)).collect();
-    let mut drivers = HashMap::new();
-    for (position, part) in frame.parts.iter().enumerate() {
-        let node = graph.add_node(Stage::Part(position));
-        sinks.extend(part.input_slots().into_iter().map(|slot| (slot, Some(node))));
-        drivers.extend(part.own_slots().into_iter().map(|slot| (slot, node)));
-    }
-    let nodes: Vec<_> = (0..wires.len()).map(|at| graph.add_node(Stage::Wire(at))).collect();
+    let mut dependencies = Dependencies::of_parts(frame);
+    let nodes: Vec<_> =
+        (0..wires.len()).map(|at| dependencies.graph.add_node(Stage::Wire(at))).collect();
     for (wire, &node) in wires.iter().zip(&nodes) {
+        is_complete &= dependencies.add_target(script, wire, node);
+    }
+    if !is_complete {
+        return None;
+    }
+    let inner = frame.variables.iter().flat_map(Terminal::slots);
+    let undriven: Vec<_> = inner.filter(|slot| !dependencies.drivers.contains_key(slot)).collect();
+    report_missing_sources(script, frame, &dependencies.drivers);
+    for (wire, &node) in wires.iter().zip(&nodes) {
+        if wire.timing == LinkTiming::SameScan {
+            dependencies.add_source(script, wire, node, &undriven);
+        }
+    }
+    let graph = dependencies.graph;
+    let Ok(order) = toposort(&graph, None) else {
+        return script.refuse(instant_loop(script.system, frame, &wires, &graph));
+    };
+    Some(Wiring { order: order.into_iter().map(|node| graph[node]).collect(), wires, undriven })
+}
+
+/// Which stages of a scan have to come before which.
+struct Dependencies {
+    graph: DiGraph<Stage, ()>,
+    /// Each slot that a connection may drive, with the part that reads it.
+    sinks: HashMap<Slot, Option<NodeIndex>>,
+    drivers: HashMap<Slot, NodeIndex>,
+}
+
+impl Dependencies {
+    fn of_parts(frame: &Frame) -> Dependencies {
+        let (mut graph, mut drivers) = (DiGraph::new(), HashMap::new());
+        let mut sinks: HashMap<_, _> = own_slots(frame).map(|slot| (slot, None)).collect();
+        for (position, part) in frame.parts.iter().enumerate() {
+            let node = graph.add_node(Stage::Part(position));
+            sinks.extend(part.input_slots().into_iter().map(|slot| (slot, Some(node))));
+            drivers.extend(part.own_slots().into_iter().map(|slot| (slot, node)));
+        }
+        Dependencies { graph, sinks, drivers }
+    }
+
+    /// Puts a wire before the parts that read it. Returns whether it may drive all its slots.
+    fn add_target(&mut self, script: &mut Script, wire: &Wire, node: NodeIndex) -> bool {
+        let mut is_valid = true;
         for slot in wire.slots() {
-            let problem = match sinks.get(&slot) {
+            let problem = match self.sinks.get(&slot) {
                 None => "is not an input of a part, nor an output or variable of this spec",
-                Some(_) if drivers.insert(slot, node).is_some() => "has two sources",
+                Some(_) if self.drivers.insert(slot, node).is_some() => "has two sources",
                 Some(reader) => {
-                    reader.iter().for_each(|reader| _ = graph.update_edge(node, *reader, ()));
+                    reader.iter().for_each(|reader| _ = self.graph.update_edge(node, *reader, ()));
                     continue;
                 }
             };
             let name = script.system.memory.describe(slot).0;
             script.errors.push(Diagnostic::error(wire.span, format!("`{name}` {problem}")));
-            is_complete = false;
+            is_valid = false;
         }
+        is_valid
     }
-    if !is_complete {
-        return None;
-    }
-    let undriven: Vec<_> = frame
-        .variables
-        .iter()
-        .flat_map(Terminal::slots)
-        .filter(|slot| !drivers.contains_key(slot))
-        .collect();
-    report_missing_sources(script, frame, &drivers);
-    for (wire, &node) in
-        wires.iter().zip(&nodes).filter(|(wire, _)| wire.timing == LinkTiming::SameScan)
-    {
-        let mut depend = |slot| match drivers.get(&slot) {
-            Some(driver) => _ = graph.update_edge(*driver, node, ()),
+
+    /// Puts a wire after all that drives what it reads.
+    fn add_source(&mut self, script: &mut Script, wire: &Wire, node: NodeIndex, undriven: &[Slot]) {
+        let mut depend = |slot| match self.drivers.get(&slot) {
+            Some(driver) => _ = self.graph.update_edge(*driver, node, ()),
             None if undriven.contains(&slot) => {
                 script.errors.push(no_source(script.system, slot, wire.span))
             }
             None => {}
         };
-        wire.flow
-            .words
-            .iter()
-            .chain([&wire.flow.is_defined])
-            .for_each(|word: &Expr| word.for_each_read(&mut depend));
-    }
-    match toposort(&graph, None) {
-        Ok(order) => Some(Wiring {
-            order: order.into_iter().map(|node| graph[node]).collect(),
-            wires,
-            undriven,
-        }),
-        Err(_) => script.refuse(instant_loop(script.system, frame, &wires, &graph)),
+        for word in wire.flow.words.iter().chain([&wire.flow.is_defined]) {
+            word.for_each_read(&mut depend);
+        }
     }
 }
 

@@ -18,7 +18,10 @@ use plcbip_software::{Binding, Namespace};
 use super::watch;
 use crate::obligation::counterpart;
 use crate::record::{Argument, Cycle, Instance, Library, Part};
-use crate::script::{Draws, Fact, Frame, Scope, Script, Side, Terminal, Trust};
+use crate::script::{Contract, Draws, Fact, Flow, Frame, Scope, Script, Side, Terminal, Trust};
+
+const BAD_ARGUMENT: &str = "gets a parameter that differs from its spec's or from the first \
+    call's, or a value out of range";
 
 /// An instance of a function block, and its spec.
 pub struct Block {
@@ -186,19 +189,7 @@ impl Block {
                 unbound.retain(|slot| own.slots().all(|bound| bound != *slot));
             }
             fits.push(script.define(&unbound, &contract, "`map` it to a variable of the POU"));
-            let was_kept = script.variable("kept", Type::Bool, 1);
-            let is_kept = Expr::load(was_kept).and(Fact::all(&contract.assumptions));
-            script.remember(was_kept, is_kept.clone());
-            let duty = |fact: &Fact| Fact {
-                holds: (!is_kept.clone()).or(fact.holds.clone()),
-                ..fact.clone()
-            };
-            watch(
-                script,
-                &frame,
-                &Vec::from_iter(contract.promises.iter().map(duty)),
-                "breaks its spec",
-            );
+            watch_promises(script, &frame, &contract);
         }
         conditions.extend(watch(
             script,
@@ -206,14 +197,10 @@ impl Block {
             &contract.assumptions,
             "does not get what its spec assumes",
         ));
-        let fit = Fact {
-            name: Ident::new("arguments", self.part.name.span),
-            holds: Expr::all(fits),
-            formula: None,
-            span: self.part.name.span,
-        };
-        if fit.holds != Expr::TRUE {
-            conditions.extend(watch(script, &frame, &[fit], "gets a parameter that differs from its spec's or from the first call's, or a value out of range"));
+        let (holds, span) = (Expr::all(fits), self.part.name.span);
+        if holds != Expr::TRUE {
+            let fit = Fact { name: Ident::new("arguments", span), holds, formula: None, span };
+            conditions.extend(watch(script, &frame, &[fit], BAD_ARGUMENT));
         }
         (frame, conditions)
     }
@@ -235,25 +222,15 @@ impl Block {
             };
             let flow = script.connection(scope, &source, &place.ty);
             let Some(flow) = script.errors.keep(flow) else { continue };
-            if part
-                .arguments
-                .iter()
-                .all(|(given, value)| given.name != name.name || matches!(value, Argument::Any))
-            {
-                let slot = script.system.memory.declare(
-                    part.name.name.join(format_args!("__{}", name.name)),
-                    place.ty.clone(),
-                    &[],
-                    None,
-                );
-                script.at_first(|script| {
-                    flow.words.iter().enumerate().for_each(|(at, word)| {
-                        script.body.assign(slot + at, word.clone(), name.span)
-                    })
-                });
-                first_values.insert(name.name.clone(), Binding::stored(slot, place.ty.clone()));
-                part.arguments
-                    .insert(0, (name.clone(), Argument::Given(Initializer::Value(name.to_expr()))));
+            let is_given = |(given, value): &(Ident, Argument)| {
+                given.name == name.name && !matches!(value, Argument::Any)
+            };
+            if !part.arguments.iter().any(is_given) {
+                let path = part.name.name.join(format_args!("__{}", name.name));
+                let kept = first_value(script, path, &place.ty, &flow, name.span);
+                first_values.insert(name.name.clone(), kept);
+                let argument = Argument::Given(Initializer::Value(name.to_expr()));
+                part.arguments.insert(0, (name.clone(), argument));
             }
             passed.push((name, place.ty, flow));
         }
@@ -277,6 +254,28 @@ impl Block {
         let fits = vec![script.noted(Expr::all(fits))];
         (frame, fits)
     }
+}
+
+/// Makes each promise a property, which counts for as long as the assumptions have held.
+fn watch_promises(script: &mut Script, frame: &Frame, contract: &Contract) {
+    let was_kept = script.variable("kept", Type::Bool, 1);
+    let is_kept = Expr::load(was_kept).and(Fact::all(&contract.assumptions));
+    script.remember(was_kept, is_kept.clone());
+    let duty =
+        |fact: &Fact| Fact { holds: (!is_kept.clone()).or(fact.holds.clone()), ..fact.clone() };
+    let duties: Vec<_> = contract.promises.iter().map(duty).collect();
+    watch(script, frame, &duties, "breaks its spec");
+}
+
+/// A new variable that keeps what `flow` is in the first scan.
+fn first_value(script: &mut Script, name: Name, ty: &Type, flow: &Flow, span: Span) -> Binding {
+    let slot = script.system.memory.declare(name, ty.clone(), &[], None);
+    script.at_first(|script| {
+        for (offset, word) in flow.words.iter().enumerate() {
+            script.body.assign(slot + offset, word.clone(), span);
+        }
+    });
+    Binding::stored(slot, ty.clone())
 }
 
 fn operations(nodes: &[Node]) -> impl Iterator<Item = &Operation> {

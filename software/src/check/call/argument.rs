@@ -4,42 +4,25 @@ use super::of_callee;
 use crate::check::{Checked, Checker, fail};
 use crate::syntax::{self, Argument, Ident, PouKind, Section};
 use crate::typed::{Call, Expr, Instance, Interface, LocalId, Statement, Storage};
-use plcbip_components::{Diagnostic, Span};
-use std::sync::Arc;
+use plcbip_components::{Diagnostic, Name, Span};
+use rustc_hash::FxHashSet;
 
 impl Checker<'_> {
     pub(super) fn connect_all(
         &mut self,
         call: &mut Call,
-        interface: &Arc<Interface>,
+        interface: &Interface,
         arguments: &[&Argument],
         span: Span,
     ) -> Checked<()> {
-        let implicit =
-            ["EN", "ENO"].map(|name| (!self.is_plain(call.routine.pou, name)).then_some(name));
-        let in_sections = |sections: &'static [Section]| {
-            let variables = interface.variables.iter_enumerated();
-            variables
-                .filter(|(_, each)| {
-                    sections.contains(&each.section)
-                        && !implicit.iter().flatten().any(|name| each.name.is(name))
-                })
-                .map(|(id, _)| id)
-        };
-        let mut in_order =
-            in_sections(&[Section::Input, Section::InOut]).chain(in_sections(&[Section::Output]));
-        let mut connected = Vec::new();
+        let inputs = self.parameters(interface, call, &[Section::Input, Section::InOut]);
+        let outputs = self.parameters(interface, call, &[Section::Output]);
+        let (mut in_order, mut connected) = (inputs.iter().chain(&outputs), FxHashSet::default());
         for argument in arguments {
             let (id, value, is_negated) = match argument {
-                Argument::Positional(value) => match in_order.next() {
-                    Some(id) => (id, value, false),
-                    None => {
-                        return Err(first_error(interface).unwrap_or(Diagnostic::error(
-                            value.span,
-                            format!("`{}` takes no more arguments", interface.name),
-                        )));
-                    }
-                },
+                Argument::Positional(value) => {
+                    (*in_order.next().ok_or_else(|| one_too_many(interface, value))?, value, false)
+                }
                 Argument::Input(name, value) => {
                     (self.parameter(interface, call, name, false)?, value, false)
                 }
@@ -47,35 +30,36 @@ impl Checker<'_> {
                     (self.parameter(interface, call, name, true)?, target, *is_negated)
                 }
             };
-            if connected.contains(&id) && interface.variables[id].section != Section::Output {
-                return fail(
-                    value.span,
-                    format!("`{}` is given twice", interface.variables[id].name),
-                );
+            let variable = &interface.variables[id];
+            if !connected.insert(id) && variable.section != Section::Output {
+                return fail(value.span, format!("`{}` is given twice", variable.name));
             }
-            connected.push(id);
             self.connect(call, interface, id, value, is_negated)
                 .map_err(|error| first_error(interface).unwrap_or(error))?;
         }
         let is_formal = !matches!(arguments.first(), Some(Argument::Positional(_)));
-        let is_own = matches!(call.instance, Instance::Own);
         let is_needed = |id: &LocalId| match interface.variables[*id].section {
-            Section::InOut => !is_own,
+            Section::InOut => !matches!(call.instance, Instance::Own),
             _ => !is_formal && interface.kind == PouKind::Function,
         };
-        match in_sections(&[Section::Input, Section::InOut])
-            .filter(is_needed)
-            .find(|id| !connected.contains(id))
-        {
-            Some(id) => fail(
-                span,
-                format!(
-                    "this call of `{}` leaves out `{}`",
-                    interface.name, interface.variables[id].name
-                ),
-            ),
-            None => Ok(()),
-        }
+        let Some(id) = inputs.into_iter().filter(is_needed).find(|id| !connected.contains(id))
+        else {
+            return Ok(());
+        };
+        let left_out = &interface.variables[id].name;
+        fail(span, format!("this call of `{}` leaves out `{left_out}`", interface.name))
+    }
+
+    /// The callee's variables in these sections, but for an implicit `EN` or `ENO`.
+    fn parameters(&self, interface: &Interface, call: &Call, sections: &[Section]) -> Vec<LocalId> {
+        let is_implicit = |name: &Name| {
+            (name.is("EN") || name.is("ENO")) && !self.is_plain(call.routine.pou, name.as_str())
+        };
+        let is_parameter = |id: &LocalId| {
+            let variable = &interface.variables[*id];
+            sections.contains(&variable.section) && !is_implicit(&variable.name)
+        };
+        interface.variables.indices().filter(is_parameter).collect()
     }
 
     fn parameter(
@@ -150,6 +134,11 @@ impl Checker<'_> {
         };
         self.store(target, |_, _| Ok(value))
     }
+}
+
+fn one_too_many(interface: &Interface, argument: &syntax::Expr) -> Diagnostic {
+    let message = format!("`{}` takes no more arguments", interface.name);
+    first_error(interface).unwrap_or(Diagnostic::error(argument.span, message))
 }
 
 /// A broken declaration shifts the arguments after it, so it is the error to show.

@@ -106,7 +106,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(in crate::check) fn unknown_name(&self, name: &Ident) -> Diagnostic {
+    fn unknown_name(&self, name: &Ident) -> Diagnostic {
         let locals = self.pou.iter().flat_map(|(_, interface)| interface.by_name.keys());
         let scoped = self.scopes.iter().flat_map(|scope| scope.keys());
         let known =
