@@ -1,11 +1,12 @@
 //! The PLC's inputs and outputs.
 
+use plcbip_components::{Name, Span, Type};
+
 use super::{Deployment, Pin, Program};
 use crate::address::{Address, Area};
 use crate::project::Project;
 use crate::syntax::Pou;
 use crate::typed::{Place, Root, Step};
-use plcbip_components::{Name, Span, Type};
 
 impl Deployment {
     /// The inputs and outputs of the programs, and all variables at such addresses that are known so far.

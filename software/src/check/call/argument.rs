@@ -1,11 +1,12 @@
 //! Which of a call's arguments goes to which variable of the callee.
 
+use plcbip_components::{Diagnostic, Name, Span};
+use rustc_hash::FxHashSet;
+
 use super::of_callee;
 use crate::check::{Checked, Checker, fail};
 use crate::syntax::{self, Argument, Ident, PouKind, Section};
 use crate::typed::{Call, Expr, Instance, Interface, LocalId, Statement, Storage};
-use plcbip_components::{Diagnostic, Name, Span};
-use rustc_hash::FxHashSet;
 
 impl Checker<'_> {
     pub(super) fn connect_all(

@@ -1,12 +1,13 @@
 //! What the path in front of a call's parenthesis names.
 
+use plcbip_components::{Diagnostic, Type};
+
 use super::Callee;
 use crate::binding::Binding;
 use crate::check::function::{Builtin, builtin_names};
 use crate::check::{Checked, Checker, fail};
 use crate::syntax::{self, ExprKind, Ident, PouKind};
 use crate::typed::{Instance, Place, PouId, Routine};
-use plcbip_components::{Diagnostic, Type};
 
 /// Functions of vendors that only make sense with pointers.
 const POINTER_FUNCTIONS: [&str; 9] =

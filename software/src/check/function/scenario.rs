@@ -1,13 +1,14 @@
 //! The functions that only a scenario has: `CHOOSE`, and those that look back in time.
 
+use plcbip_components::{Binary, Span, Type};
+
 use super::Builtin;
 use crate::binding::Value;
 use crate::check::exact::map_terms;
 use crate::check::operator::{apply, negation};
 use crate::check::{Checked, Checker, fail};
-use crate::syntax::{self};
+use crate::syntax;
 use crate::typed::{Expr, ExprKind};
-use plcbip_components::{Binary, Span, Type};
 
 impl Checker<'_> {
     pub(super) fn choose(

@@ -1,11 +1,12 @@
 //! `SEL`, `MUX` and `LIMIT`.
 
+use plcbip_components::{Binary, Span, Type};
+
 use crate::check::call::after;
 use crate::check::operator::{apply, select};
 use crate::check::{Checked, Checker, fail};
-use crate::syntax::{self};
+use crate::syntax;
 use crate::typed::{Datum, Expr, ExprKind, Place, Statement};
-use plcbip_components::{Binary, Span, Type};
 
 impl Checker<'_> {
     pub(super) fn selection(

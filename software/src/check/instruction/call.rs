@@ -1,5 +1,7 @@
 //! The instructions that call a function or a block.
 
+use plcbip_components::{Binary, Diagnostic, Span, Type};
+
 use super::Translation;
 use super::operator::{Condition, Operator};
 use crate::binding::{Binding, Value};
@@ -9,7 +11,6 @@ use crate::parse::is_stack_only;
 use crate::profile::IlDialect;
 use crate::syntax::{self, Argument, Call, Ident};
 use crate::typed::{Expr, ExprKind, Statement};
-use plcbip_components::{Binary, Diagnostic, Span, Type};
 
 /// The name by which the calls that IL implies read the current result.
 const CURRENT: &str = "__CURRENT_RESULT";

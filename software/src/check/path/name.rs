@@ -1,10 +1,11 @@
 //! What the first name of a path stands for: a variable, a value of an enumeration, a type or a PROGRAM.
 
+use plcbip_components::{Diagnostic, Scalar, Type};
+
 use crate::binding::{Binding, Value};
 use crate::check::{Checked, Checker};
 use crate::syntax::{Ident, PouKind};
 use crate::typed::{Expr, GlobalId, Interface, LocalId, Place, Root, Storage};
-use plcbip_components::{Diagnostic, Scalar, Type};
 
 impl Checker<'_> {
     pub(in crate::check) fn global_place(&self, id: GlobalId) -> Place {

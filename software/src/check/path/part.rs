@@ -1,5 +1,8 @@
 //! The members and elements of what a path has reached so far.
 
+use plcbip_components::types::{Array, Dimension, Record};
+use plcbip_components::{Diagnostic, Name, Span, Type};
+
 use super::name::enumerator;
 use super::without_members;
 use crate::binding::{Binding, Group, Value};
@@ -9,8 +12,6 @@ use crate::check::{Checked, Checker, fail};
 use crate::library;
 use crate::syntax::{self, Ident, PouKind, Section};
 use crate::typed::{self, Datum, Expr, Global, Interface, LocalId, Place, PouId, Step, Storage};
-use plcbip_components::types::{Array, Dimension, Record};
-use plcbip_components::{Diagnostic, Name, Span, Type};
 
 impl Checker<'_> {
     pub(in crate::check) fn member(
