@@ -184,7 +184,7 @@ impl Type {
         }
     }
 
-    /// Its size if an empty record took a slot. The limit is on this, so every walk of a type is short.
+    /// Its size if an empty record took a slot. The limit is on this, so that walks of a type end.
     fn weight(&self) -> u32 {
         match self {
             Type::Array(array) => array.weight,

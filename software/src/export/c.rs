@@ -104,14 +104,12 @@ pub fn export(
     let types: Vec<_> = file.types.definitions().chain([memory.as_str()]).collect();
     let constants: Vec<_> = file.constants.values().map(|(_, text)| text.as_str()).collect();
     let for_proofs = |text: String| if file.has_contracts { text } else { String::new() };
+    let inlined = file.plain.iter().chain(file.primitives.visible());
     let text = filled(&[
         ("$HEADING", text::comment(&super::provenance(&file.project.options))),
         ("$CYCLE", platform::cycle(outline.cycle)),
         ("$TYPES", types.join("\n\n")),
-        (
-            "$PROOF",
-            for_proofs(contract::command(file.plain.iter().chain(file.primitives.visible()))),
-        ),
+        ("$PROOF", for_proofs(contract::command(inlined))),
         ("$PROTOTYPES", file.prototypes.join("\n")),
         ("$LIMITS", file.limits()),
         ("$PRIMITIVE_CONTRACTS", for_proofs(file.primitives.contracts())),

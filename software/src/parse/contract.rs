@@ -87,9 +87,8 @@ impl Parser<'_> {
     pub(super) fn theory(&mut self, unit: &mut Unit) {
         self.clauses(&[Site::Outside], |parser, keyword, _| {
             if keyword != Keyword::Axiom {
-                return parser
-                    .definition(keyword == Keyword::Logic)
-                    .map(|new| unit.definitions.push(new));
+                unit.definitions.push(parser.definition(keyword == Keyword::Logic)?);
+                return Ok(());
             }
             let name = parser.ident()?;
             parser.expect(":")?;

@@ -169,7 +169,10 @@ pub(crate) fn mark_stack_dialect(unit: &mut Unit) {
         is_stack_only(operator.name.as_str())
             && unit.pous.iter().all(|pou| pou.name.name != operator.name)
     };
-    let is_stack_line = |line: &Instruction| matches!(&line.kind, InstructionKind::Plain(operator, _) if is_stack_operator(operator));
+    let is_stack_line = |line: &Instruction| match &line.kind {
+        InstructionKind::Plain(operator, _) => is_stack_operator(operator),
+        _ => false,
+    };
     let uses_stack = |statement: &Statement| match &statement.kind {
         StatementKind::Instructions(lines) => lines.iter().any(is_stack_line),
         _ => false,
