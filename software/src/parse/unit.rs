@@ -1,9 +1,9 @@
 //! The items of a source file: POUs, types, globals and configurations, in any order.
 
-use super::token::{Flaw, Kind};
+use super::token::{Flaw, Kind, Token};
 use super::{Parsed, Parser, is_stack_only};
 use crate::syntax::{
-    Ident, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind, TypeKind,
+    Ident, Instruction, InstructionKind, NamedAction, Pou, PouKind, Statement, StatementKind,
     TypeSpec, Unit,
 };
 
@@ -23,15 +23,27 @@ impl Parser<'_> {
     pub(super) fn unit(mut self) -> Unit {
         let mut unit = Unit::default();
         while self.kind() != Kind::End {
+            let start = self.next;
             if let Err(error) = self.item(&mut unit) {
                 self.errors.push(error);
                 self.advance();
                 self.skip_until(|parser| parser.at_any(&ITEMS));
             }
-            unit.errors.append(&mut self.errors);
+            let is_fatal = !self.errors.is_empty() && self.has_skipped_settings(start);
+            let errors = if is_fatal { &mut unit.fatal_errors } else { &mut unit.errors };
+            errors.append(&mut self.errors);
         }
         mark_stack_dialect(&mut unit);
         unit
+    }
+
+    /// Whether the item since the token `start` has something that decides about other declarations.
+    fn has_skipped_settings(&self, start: usize) -> bool {
+        let is_conditional = |token: &&Token| token.kind == Kind::Invalid(Flaw::ConditionalPragma);
+        let mut inside = self.tokens[start..self.next].iter().skip_while(is_conditional);
+        inside.any(|token| {
+            is_conditional(&token) || self.text_of(*token).eq_ignore_ascii_case("VAR_CONFIG")
+        })
     }
 
     fn item(&mut self, unit: &mut Unit) -> Parsed<()> {
@@ -84,15 +96,11 @@ impl Parser<'_> {
             self.contract(&mut pou.contract);
         }
         if kind == PouKind::Function && self.eat(":") {
-            let invalid = |error: plcbip_components::Diagnostic| TypeSpec {
-                span: error.span,
-                kind: TypeKind::Invalid(error),
-            };
             let result = self.type_spec();
             if result.is_err() {
                 self.skip_until(|parser| parser.ahead(0).starts_line);
             }
-            pou.result = Some(result.unwrap_or_else(invalid));
+            pou.result = Some(result.unwrap_or_else(TypeSpec::invalid));
         }
         if self.at_any(&["EXTENDS", "IMPLEMENTS"]) {
             self.errors.push(self.unsupported("inheritance and interfaces"));
@@ -161,20 +169,21 @@ pub(crate) fn mark_stack_dialect(unit: &mut Unit) {
         is_stack_only(operator.name.as_str())
             && unit.pous.iter().all(|pou| pou.name.name != operator.name)
     };
-    let uses_stack = |statement: &Statement| {
-        match &statement.kind {
-        StatementKind::Instructions(lines) => lines.iter().any(
-            |line| matches!(&line.kind, InstructionKind::Plain(operator, _) if is_stack_operator(operator)),
-        ),
+    let is_stack_line = |line: &Instruction| match &line.kind {
+        InstructionKind::Plain(operator, _) => is_stack_operator(operator),
         _ => false,
-    }
     };
-    let bodies = unit
-        .pous
-        .iter()
-        .flat_map(|pou| pou.body.iter().chain(pou.actions.iter().flat_map(|action| &action.body)));
-    let transitions =
-        unit.pous.iter().flat_map(|pou| &pou.chart).flat_map(|chart| &chart.transitions);
-    let found = bodies.chain(transitions.flat_map(|each| &each.preparation)).any(uses_stack);
+    let uses_stack = |statement: &Statement| match &statement.kind {
+        StatementKind::Instructions(lines) => lines.iter().any(is_stack_line),
+        _ => false,
+    };
+    let found = unit.pous.iter().flat_map(outermost_statements).any(uses_stack);
     unit.pous.iter_mut().for_each(|pou| pou.has_stack_operators = found);
+}
+
+/// Those of its body, its actions and its transitions.
+fn outermost_statements(pou: &Pou) -> impl Iterator<Item = &Statement> {
+    let actions = pou.actions.iter().flat_map(|action| &action.body);
+    let transitions = pou.chart.iter().flat_map(|chart| &chart.transitions);
+    pou.body.iter().chain(actions).chain(transitions.flat_map(|each| &each.preparation))
 }

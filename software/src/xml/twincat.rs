@@ -62,7 +62,10 @@ fn item(node: Node, unit: &mut Unit) -> Checked<()> {
             interface.errors.push(node.unsupported("interfaces"));
             unit.pous.push(interface);
         }
-        "Task" if node.child("PouCall").is_some() => unit.configurations.push(task(node)?),
+        "Task" if node.child("PouCall").is_some() => match task(node) {
+            Ok(configuration) => unit.configurations.push(configuration),
+            Err(error) => unit.fatal_errors.push(error),
+        },
         "Task" => {}
         tag => return Err(node.unsupported(&format!("`{tag}` objects"))),
     }
@@ -88,7 +91,7 @@ fn implementation(owner: Node, errors: &mut Vec<Diagnostic>) -> Checked<Vec<Stat
     match owner.required("Implementation")?.children().next() {
         None => Ok(Vec::new()),
         Some(code) if code.tag() == "ST" => {
-            Ok(code.read_text(|text| fragment::body(text, false, errors)))
+            Ok(code.read_text(|text| fragment::st_body(text, errors)))
         }
         Some(code) => Err(code
             .unsupported("TwinCAT's own forms of IL, LD, FBD, CFC and SFC")

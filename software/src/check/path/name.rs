@@ -1,10 +1,11 @@
 //! What the first name of a path stands for: a variable, a value of an enumeration, a type or a PROGRAM.
 
+use plcbip_components::{Diagnostic, Scalar, Type};
+
 use crate::binding::{Binding, Value};
 use crate::check::{Checked, Checker};
 use crate::syntax::{Ident, PouKind};
 use crate::typed::{Expr, GlobalId, Interface, LocalId, Place, Root, Storage};
-use plcbip_components::{Diagnostic, Scalar, Type};
 
 impl Checker<'_> {
     pub(in crate::check) fn global_place(&self, id: GlobalId) -> Place {
@@ -106,7 +107,7 @@ impl Checker<'_> {
         }
     }
 
-    pub(in crate::check) fn unknown_name(&self, name: &Ident) -> Diagnostic {
+    fn unknown_name(&self, name: &Ident) -> Diagnostic {
         let locals = self.pou.iter().flat_map(|(_, interface)| interface.by_name.keys());
         let scoped = self.scopes.iter().flat_map(|scope| scope.keys());
         let known =
