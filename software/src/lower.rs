@@ -34,7 +34,7 @@ use crate::typed::{
 };
 
 /// How many nodes one thread may have, once its calls are expanded.
-const NODE_LIMIT: usize = 10_000_000;
+const NODE_LIMIT: usize = 4_000_000;
 
 /// Whose code is lowered, and what its failures mean.
 #[derive(Clone, Debug)]

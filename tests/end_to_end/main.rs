@@ -30,6 +30,7 @@ mod pages;
 mod peers;
 mod platform;
 mod properties;
+mod readings;
 mod result_files;
 mod saved_forms;
 mod serve;
