@@ -15,7 +15,7 @@ use plcbip_components::Timebase;
 
 pub use self::aig::{Aig, Image, Lit};
 pub use self::number::{Number, Values, gcd};
-pub use self::operator::{Computed, Gates};
+pub use self::operator::{Computed, Gates, is_approximated};
 pub use self::origin::{Digits, Origin, Origins, Relation};
 
 #[derive(Clone, Default)]

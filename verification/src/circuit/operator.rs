@@ -1,6 +1,7 @@
 //! The operators of [`plcbip_components::operator`], as gates.
 //!
-//! All are exact but the transcendental functions, which may give any value.
+//! All are exact but the square root, the power and the transcendental functions, which may give
+//! any value.
 
 #[cfg(test)]
 mod tests;
@@ -33,6 +34,11 @@ impl From<Number> for Computed {
     fn from(value: Number) -> Computed {
         Computed { value, exact: None, is_undefined: Lit::FALSE }
     }
+}
+
+/// Whether the gates of this function of a float may give any value.
+pub fn is_approximated(function: Unary) -> bool {
+    !matches!(function, Unary::Not | Unary::Negate | Unary::Abs | Unary::Convert(_) | Unary::Round)
 }
 
 impl Gates {

@@ -1,12 +1,12 @@
 //! Binary AIGER 1.9 (Biere, Heljanko and Wieringa, 2011), with one bad state for each target.
 
-use plcbip_components::{Binary, Content, Expr, Slot, Span, Unary};
+use plcbip_components::{Action, Binary, Content, Expr, Slot, Span};
 use plcbip_connectors::System;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::one_line;
 use super::{Export, Refusal, claims_left_out, targets};
-use crate::circuit::{Aig, Circuit, Image, Lit};
+use crate::circuit::{Aig, Circuit, Image, Lit, is_approximated};
 use crate::encoding::{self, Encoding};
 use crate::trail::confirm;
 use crate::{Goal, Trail, analysis};
@@ -78,19 +78,18 @@ fn with_outputs(system: &System, encoding: &Encoding) -> (Circuit, Vec<Output>) 
 }
 
 fn approximations(system: &System) -> Vec<String> {
-    use Unary::{Acos, Asin, Atan, Cos, Exp, Ln, Log, Sin, Tan};
     let mut functions = std::collections::BTreeSet::new();
     let mut note = |expr: &Expr| match expr {
-        Expr::Unary(function @ (Ln | Log | Exp | Sin | Cos | Tan | Asin | Acos | Atan), ..) => {
+        Expr::Unary(function, ..) if is_approximated(*function) => {
             functions.insert(format!("{function:?}").to_uppercase());
         }
         Expr::Binary(Binary::Power, ..) => _ = functions.insert("EXPT".to_owned()),
         _ => {}
     };
     system.for_each_guard(&mut |guard| guard.walk(&mut note));
-    system.for_each_action(&mut |action| {
-        action.operations().for_each(|each| each.for_each_operand(|expr| expr.walk(&mut note)));
-    });
+    for operation in analysis::actions(system).into_iter().flat_map(Action::operations) {
+        operation.for_each_operand(|operand| operand.walk(&mut note));
+    }
     let warning = |function| {
         format!("{function} may give any value, so a proof counts but a counterexample may not")
     };
