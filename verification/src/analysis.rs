@@ -7,8 +7,8 @@ mod needs;
 mod ranges;
 
 use index_vec::IndexVec;
-use plcbip_components::{Action, Content, Slot, Time};
-use plcbip_connectors::{Buchi, Claim, System};
+use plcbip_components::{Action, AlarmId, Content, Expr, Operation, Slot, Time};
+use plcbip_connectors::{Buchi, Claim, Role, System, Timing};
 
 pub use self::cone::Cone;
 pub use self::control::{Control, ControlId};
@@ -44,4 +44,27 @@ pub fn actions(system: &System) -> Vec<&Action> {
     let mut actions: Vec<_> = system.start.iter().collect();
     system.for_each_action(&mut |action| actions.push(action));
     actions
+}
+
+/// Calls `visit` with each alarm that an operation can raise, by itself or by a test in an operand.
+pub fn for_each_alarm(operation: &Operation, visit: &mut impl FnMut(AlarmId)) {
+    if let Operation::Raise(alarm, _) = operation {
+        visit(*alarm);
+    }
+    operation.for_each_operand(|operand| for_each_test(operand, visit));
+}
+
+/// Calls `visit` with the alarm of each test in an expression.
+pub fn for_each_test(expr: &Expr, visit: &mut impl FnMut(AlarmId)) {
+    expr.walk(&mut |part| {
+        if let Expr::Checked(_, alarm, _) = part {
+            visit(*alarm);
+        }
+    });
+}
+
+/// Whether there is time, and an environment whose own steps could keep it from passing.
+pub fn can_stop_time(system: &System) -> bool {
+    system.timing != Timing::Untimed
+        && system.interactions.iter().any(|interaction| interaction.role == Role::Environment)
 }

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex};
 use std::time::{Duration, Instant};
 
-use plcbip_connectors::{Meaning, PropertyId, System};
+use plcbip_connectors::{Buchi, Claim, Meaning, Observation, PropertyId, System};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::trail::{Counterexample, Trail, confirm};
@@ -40,6 +40,15 @@ impl Goal {
     /// Whether no step can show by itself that it is reached.
     pub fn speaks_of_the_future(self) -> bool {
         matches!(self, Goal::PointOfNoReturn(_) | Goal::Lasso(_))
+    }
+
+    /// For a lasso, its automaton and the observations that this reads.
+    pub fn automaton(self, system: &System) -> Option<(Observation, &Buchi)> {
+        let Goal::Lasso(id) = self else { return None };
+        let Claim::Temporal(observes, automaton) = &system.properties[id].claim else {
+            return None;
+        };
+        Some((*observes, automaton))
     }
 
     /// The property that it bears on.
@@ -248,7 +257,11 @@ impl<'a> Board<'a> {
     /// Closes a premise that seems reachable, without an answer, and says whether `goal` is one.
     /// Nobody is shown the way to it, so a replay of perhaps millions of scans would be wasted.
     pub fn dismiss_if_premise(&self, goal: Goal) -> bool {
-        self.premises.contains(&goal).then(|| self.take_off(goal)).is_some()
+        let is_premise = self.premises.contains(&goal);
+        if is_premise {
+            self.take_off(goal);
+        }
+        is_premise
     }
 
     fn take_off(&self, goal: Goal) {

@@ -9,7 +9,7 @@ mod enumeration;
 mod evidence;
 mod induction;
 mod language;
-pub mod model;
+mod model;
 mod records;
 pub mod text;
 

@@ -15,12 +15,13 @@ mod storage;
 mod term;
 
 use plcbip_components::{Name, Span};
-use plcbip_connectors::{Claim, Meaning, System, Timing};
+use plcbip_connectors::{Claim, Meaning, System};
 
 pub use self::aiger::aiger;
 pub use self::bip::bip;
 pub use self::promela::promela;
 use crate::Goal;
+use crate::analysis::can_stop_time;
 
 #[derive(Clone, Debug)]
 pub struct Export {
@@ -84,10 +85,4 @@ fn claims_left_out(system: &System) -> Vec<String> {
         _ => None,
     });
     warnings.collect()
-}
-
-fn can_stop_time(system: &System) -> bool {
-    let mut roles = system.interactions.iter().map(|interaction| interaction.role);
-    system.timing != Timing::Untimed
-        && roles.any(|role| role == plcbip_connectors::Role::Environment)
 }

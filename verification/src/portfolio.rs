@@ -14,6 +14,7 @@ pub use self::verdict::{Judgement, Verdict};
 use self::verdict::{Question, raised_meanings};
 use crate::board::Answer;
 use crate::symbolic::{self, Method};
+use crate::worker::{join, spawn};
 use crate::{Board, Engine, Goal, Limits, explicit};
 
 /// The explicit search starts alone, as it is through with the smallest systems by then.
@@ -24,9 +25,6 @@ const PROGRESS_PERIOD: Duration = Duration::from_millis(20);
 
 /// Once all verdicts are in, the least time that the check for vacuity gets.
 const GRACE: Duration = Duration::from_millis(300);
-
-/// Expressions are as deep as their authors' chains of operators.
-const STACK: usize = 256 << 20;
 
 pub struct Request {
     pub properties: Vec<PropertyId>,
@@ -132,13 +130,6 @@ pub(crate) fn without_run_monitors(system: &System) -> System {
     searched
 }
 
-pub(crate) fn spawn<'scope, T: Send + 'scope>(
-    scope: &'scope Scope<'scope, '_>,
-    work: impl FnOnce() -> T + Send + 'scope,
-) -> Option<ScopedJoinHandle<'scope, T>> {
-    thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work).ok()
-}
-
 /// Runs the engines until the verdicts are in, or none can do more. Returns the number of states.
 fn supervise<'scope, 'a>(
     scope: &'scope Scope<'scope, '_>,
@@ -184,9 +175,7 @@ where
         show(decided, &board.progress());
         board.wait(&mut seen, PROGRESS_PERIOD);
     }
-    let statistics = explicit
-        .map(|thread| thread.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause)));
-    statistics.map(|statistics| statistics.states)
+    explicit.map(|thread| join(thread).states)
 }
 
 fn start<'scope, 'a: 'scope, T: Send + 'scope>(

@@ -28,7 +28,7 @@ pub use self::fact::Vocabulary;
 pub use self::invariant::{Condition, Invariant, invariant};
 use self::model::Model;
 use crate::circuit::Stimulus;
-use crate::portfolio::spawn;
+use crate::worker::spawn;
 use crate::{Board, Engine, Goal, Trail};
 
 /// How many passes of loops are unrolled, each tried if the one before does not suffice.

@@ -154,14 +154,6 @@ impl<'s> Walk<'s> {
             transitions: Vec::new(),
             values: Vec::new(),
         }));
-        let automaton = match goal {
-            Goal::Lasso(id)
-                if let Claim::Temporal(observes, automaton) = &system.properties[id].claim =>
-            {
-                Some((*observes, &**automaton))
-            }
-            _ => None,
-        };
         let mut walk = Walk {
             system,
             goal,
@@ -175,7 +167,7 @@ impl<'s> Walk<'s> {
             steps_to_last_scan: 0,
             ending: Ending::Limit,
             is_reached: false,
-            automaton,
+            automaton: goal.automaton(system),
             letters: Vec::new(),
         };
         let started = walk.interpreter.start(&mut walk.state, &mut walk.recorder, &mut walk.alarms);

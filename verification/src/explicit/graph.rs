@@ -103,10 +103,8 @@ impl Graph<'_> {
             (Goal::PointOfNoReturn(id), Some(observation)) => {
                 self.point_of_no_return(self.plan.witness_bit(id), observation)
             }
-            (Goal::Lasso(id), _)
-                if let Claim::Temporal(observation, automaton) = &system.properties[id].claim =>
-            {
-                lasso::find(self, *observation, automaton)
+            _ if let Some((observation, automaton)) = goal.automaton(system) => {
+                lasso::find(self, observation, automaton)
             }
             _ => Ok(None),
         }

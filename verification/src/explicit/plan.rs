@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use index_vec::IndexVec;
 use plcbip_components::{AlarmId, AtomId, Content, Layer, Operation, Slot, Word};
-use plcbip_connectors::{Claim, Meaning, Observation, PropertyId, System, Timing};
+use plcbip_connectors::{Meaning, Observation, PropertyId, System, Timing};
+use plcbip_engine::Compiling;
 
 use super::Obstacle;
 use super::alternatives::Breadth;
@@ -21,7 +22,7 @@ pub struct Plan<'a> {
     pub layout: Layout,
     pub alarms: IndexVec<AlarmId, Bearing>,
     pub breadth: Breadth,
-    pub compiling: plcbip_engine::Compiling,
+    pub compiling: Compiling,
     /// Whether the states inside a run of forced steps are passed over.
     pub follows_chains: bool,
     /// Present where stubborn sets may stand for all candidates.
@@ -66,7 +67,7 @@ impl<'a> Plan<'a> {
         Ok(Plan {
             alarms: system.alarms.iter().map(|alarm| bearing(&goals, alarm.meaning)).collect(),
             breadth: Breadth::Every,
-            compiling: plcbip_engine::Compiling::IfItPays,
+            compiling: Compiling::IfItPays,
             follows_chains: has_software && !goals.iter().any(|it| sees_each_step(&system, *it)),
             dependence: reduces.then(|| Dependence::of(&system, &goals)).flatten(),
             counted: (!reduces && !has_software).then(|| layout.mask(is_counted)),
@@ -120,13 +121,8 @@ fn meanings(goals: &[Goal]) -> Vec<Meaning> {
 /// The slots that the automata of the lassos read. A state keeps them, as the last observation
 /// left them, since a behaviour that ends repeats that observation.
 fn observed_slots(system: &System, goals: &[Goal]) -> Vec<Slot> {
-    let automaton = |goal: &Goal| match goal {
-        Goal::Lasso(id) if let Claim::Temporal(_, automaton) = &system.properties[*id].claim => {
-            Some(&**automaton)
-        }
-        _ => None,
-    };
-    goals.iter().filter_map(automaton).flat_map(slots_read_by).collect()
+    let automata = goals.iter().filter_map(|goal| goal.automaton(system));
+    automata.flat_map(|(_, automaton)| slots_read_by(automaton)).collect()
 }
 
 fn sees_each_step(system: &System, goal: Goal) -> bool {

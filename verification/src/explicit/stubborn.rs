@@ -6,13 +6,13 @@
 
 use fixedbitset::FixedBitSet;
 use index_vec::{IndexVec, index_vec};
-use plcbip_components::{Action, AtomId, Expr, LocationId, Operation, PortId, Slot, Word};
+use plcbip_components::{Action, AlarmId, AtomId, Expr, LocationId, Operation, PortId, Slot, Word};
 use plcbip_connectors::{
     Connector, InteractionId, Meaning, Part, Participation, PortRef, System, Timing,
 };
 
 use crate::Goal;
-use crate::analysis::actions;
+use crate::analysis::{actions, for_each_alarm, for_each_test};
 
 #[derive(Default)]
 struct Footprint {
@@ -84,22 +84,14 @@ impl Dependence {
 
 /// The meanings of the alarms that the code can raise, unless it assumes something.
 fn meanings_in(system: &System) -> Option<Vec<Meaning>> {
-    let (mut meanings, mut expressions) = (Vec::new(), Vec::new());
-    system.for_each_guard(&mut |guard| expressions.push(guard));
+    let mut meanings = Vec::new();
+    let mut note = |alarm: AlarmId| meanings.push(system.alarms[alarm].meaning);
+    system.for_each_guard(&mut |guard| for_each_test(guard, &mut note));
     for operation in actions(system).into_iter().flat_map(Action::operations) {
-        match operation {
-            Operation::Assume(_) => return None,
-            Operation::Raise(alarm, _) => meanings.push(system.alarms[*alarm].meaning),
-            _ => {}
+        if let Operation::Assume(_) = operation {
+            return None;
         }
-        operation.for_each_operand(|operand| expressions.push(operand));
-    }
-    for expression in expressions {
-        expression.walk(&mut |part| {
-            if let Expr::Checked(_, alarm, _) = part {
-                meanings.push(system.alarms[*alarm].meaning);
-            }
-        });
+        for_each_alarm(operation, &mut note);
     }
     Some(meanings)
 }

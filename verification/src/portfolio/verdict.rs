@@ -2,10 +2,11 @@
 
 use std::sync::atomic::Ordering;
 
-use plcbip_components::{Expr, Operation};
-use plcbip_connectors::{Claim, Meaning, PropertyId, Role, System, Timing};
+use plcbip_components::Action;
+use plcbip_connectors::{Claim, Meaning, PropertyId, System};
 use rustc_hash::FxHashSet;
 
+use crate::analysis::{actions, can_stop_time, for_each_alarm};
 use crate::board::Answer;
 use crate::trail::simplify;
 use crate::{Board, Counterexample, Engine, Goal};
@@ -41,27 +42,9 @@ pub struct Question {
 /// What the alarms mean that the system can raise.
 pub fn raised_meanings(system: &System) -> FxHashSet<Meaning> {
     let mut meanings = FxHashSet::default();
-    let mut scan = |action: &plcbip_components::Action| {
-        for operation in action.operations() {
-            let mut alarms = Vec::from_iter(if let Operation::Raise(alarm, _) = operation {
-                Some(*alarm)
-            } else {
-                None
-            });
-            operation.for_each_operand(|operand| {
-                operand.walk(&mut |part| {
-                    alarms.extend(if let Expr::Checked(_, alarm, _) = part {
-                        Some(*alarm)
-                    } else {
-                        None
-                    })
-                })
-            });
-            meanings.extend(alarms.into_iter().map(|alarm| system.alarms[alarm].meaning));
-        }
-    };
-    system.for_each_action(&mut scan);
-    system.start.iter().for_each(scan);
+    for operation in actions(system).into_iter().flat_map(Action::operations) {
+        for_each_alarm(operation, &mut |alarm| _ = meanings.insert(system.alarms[alarm].meaning));
+    }
     meanings
 }
 
@@ -76,17 +59,16 @@ impl Question {
             required: None,
             premise: if_raised(Meaning::Trigger(property)),
         };
-        let can_spin = system.timing != Timing::Untimed
-            && system.interactions.iter().any(|each| each.role == Role::Environment);
         match system.properties[property].claim {
-            Claim::NoDeadlock => question
-                .forbidden
-                .extend([Goal::Deadlock].into_iter().chain(can_spin.then_some(Goal::TimeLock))),
+            Claim::NoDeadlock => {
+                question.forbidden.push(Goal::Deadlock);
+                question.forbidden.extend(can_stop_time(system).then_some(Goal::TimeLock));
+            }
             Claim::NoRuntimeError => question.forbidden.push(Goal::RuntimeError),
             Claim::Safety => question.forbidden = vec![Goal::Alarm(violation)],
             Claim::Appointment => {
-                (question.forbidden, question.premise) =
-                    (vec![Goal::Alarm(violation)], Some(witness))
+                question.forbidden = vec![Goal::Alarm(violation)];
+                question.premise = Some(witness);
             }
             Claim::Reachable => question.required = Some(witness),
             Claim::Recoverable(_) => question.forbidden.push(Goal::PointOfNoReturn(property)),

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use plcbip_components::{Slot, Time};
-use plcbip_connectors::{Claim, Observation, Timing};
+use plcbip_connectors::{Observation, Timing};
 use rustc_hash::FxHashMap;
 
 use super::problem::Problem;
@@ -82,8 +82,8 @@ impl<'a> Model<'a> {
         let (system, encoding) = (self.board.system, self.encoding(pace));
         let mut problem = match goal {
             Goal::PointOfNoReturn(_) => return None,
-            Goal::Lasso(id) => match &system.properties[id].claim {
-                Claim::Temporal(Observation::Scans, automaton) if pace == Pace::Steps => {
+            Goal::Lasso(_) => match goal.automaton(system)? {
+                (Observation::Scans, automaton) if pace == Pace::Steps => {
                     liveness::problem(self.finite()?, automaton)?
                 }
                 _ => return None,
@@ -131,7 +131,8 @@ impl<'a> Model<'a> {
                 Goal::Lasso(_) => "a behaviour can end in a deadlock or a runtime error",
                 _ if board.must_stop() => "it had not replayed its counterexample yet",
                 _ => {
-                    "it approximates a function such as SIN or a use of time, and its counterexample does not replay"
+                    "it approximates a function such as SIN or a use of time, and its \
+                     counterexample does not replay"
                 }
             };
             board.note(Engine::Symbolic, goal, phrase.to_owned());

@@ -6,12 +6,12 @@ use plcbip_components::{Slot, Word};
 use plcbip_connectors::Buchi;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
+use crate::analysis::slots_read_by;
+
 /// The slots that the automaton reads and that are true.
 pub fn letter(automaton: &Buchi, state: &[Word]) -> Vec<Slot> {
-    let needed =
-        automaton.states.iter().flatten().flat_map(|edge| &edge.needs).map(|(slot, _)| slot);
-    let mut slots: Vec<_> =
-        needed.chain(&automaton.fair).copied().filter(|slot| state[slot.index()] != 0).collect();
+    let mut slots: Vec<_> = slots_read_by(automaton).collect();
+    slots.retain(|slot| state[slot.index()] != 0);
     slots.sort_unstable();
     slots.dedup();
     slots

@@ -7,6 +7,8 @@ use plcbip_components::{
 use plcbip_connectors::{Connector, Meaning, Part, System};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::analysis::for_each_alarm;
+
 pub struct Slice<'s> {
     system: &'s System,
     meanings: &'s [Meaning],
@@ -96,16 +98,11 @@ impl<'s> Slice<'s> {
     fn counts(&self, operation: &Operation, live: &FixedBitSet) -> bool {
         let mut counts = match operation {
             Operation::Assume(_) => true,
-            Operation::Raise(alarm, _) => self.is_watched(*alarm),
             Operation::Choose { choice, .. } => self.choices.contains(choice),
             _ => false,
         };
         operation.for_each_write(&mut |slot| counts |= live[slot.index()]);
-        operation.for_each_operand(|operand| {
-            operand.walk(&mut |part| {
-                counts |= matches!(part, Expr::Checked(_, alarm, _) if self.is_watched(*alarm));
-            });
-        });
+        for_each_alarm(operation, &mut |alarm| counts |= self.is_watched(alarm));
         counts
     }
 

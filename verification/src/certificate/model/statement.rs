@@ -161,7 +161,7 @@ impl Cutter<'_> {
 }
 
 /// Writes statements, each under its source line unless the one before has the same.
-pub struct Printer<'a> {
+struct Printer<'a> {
     sources: &'a Sources,
     last_quote: Option<String>,
 }

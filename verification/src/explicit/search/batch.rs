@@ -11,13 +11,12 @@ use crate::explicit::Obstacle;
 use crate::explicit::expander::{Expander, Phase, Successor};
 use crate::explicit::graph::{EDGE_BYTES, Edge, Label};
 use crate::explicit::store::{OUTSIDE, STRIDE, StateId, Store, append};
+use crate::worker::{join, spawn};
 
 /// A thread takes this many shares of a batch on average, so that none is left waiting long.
 const SHARES_PER_THREAD: usize = 4;
 /// Fewer steps than this do not pay for starting a thread.
 const PARALLEL_STEPS: u64 = 1 << 10;
-/// Expressions are evaluated recursively, and a program may nest them deeply.
-const STACK_BYTES: usize = 1 << 28;
 
 pub struct Batch<'a> {
     pub store: &'a Store,
@@ -109,15 +108,12 @@ impl Batch<'_> {
         let mut done = std::thread::scope(|scope| {
             let Some((own, others)) = expanders.split_first_mut() else { return Vec::new() };
             // The share of a thread that cannot be started falls to the others.
-            let start = |expander| {
-                let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
-                builder.spawn_scoped(scope, move || work(expander)).ok()
-            };
+            let start = |expander| spawn(scope, move || work(expander));
             let threads: Vec<_> =
                 others.iter_mut().take(shares.len() - 1).filter_map(start).collect();
             let mut done = work(own);
             for thread in threads {
-                done.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+                done.extend(join(thread));
             }
             done
         });
