@@ -2,28 +2,27 @@
 //!
 //! Each slot gets only the latches that its values need. Those values are found by encoding a round
 //! again and again, from the initial state alone up to a set that no round leaves.
+//!
+//! A symbolic state has the slots of the system, then the streak of [`round::streak_limit`], and then
+//! a [shadow](Execution::shadow) of each.
 
+mod estimate;
 mod execution;
 mod round;
 mod state;
 
-use plcbip_components::{Content, Slot, Time, Timebase, Word};
+use plcbip_components::{Binary, Cell, Content, Slot, Time, Timebase, Word};
 use plcbip_connectors::{InteractionId, Role, System};
 use plcbip_engine::{Alarms, Interpreter, Seeded};
 use rustc_hash::FxHashMap;
 
+use self::estimate::Estimates;
 use self::execution::Execution;
 use self::round::{Firing, Round};
 use self::state::State;
 use crate::Goal;
 use crate::circuit::{Circuit, Gates, Latch, Lit, Number, Origins, Register, Values, bits};
 use crate::trail::Move;
-
-/// Proofs cover behaviours up to this age at least. Model time itself ends after 292 years.
-const HORIZON: i128 = 100 * 366 * Time::DAY.0 as i128;
-
-/// After this many attempts, whatever still grows takes all the values of its type.
-const PATIENCE: usize = 30;
 
 pub struct Options<'a> {
     /// How many passes of a loop are unrolled where it could have ended.
@@ -58,74 +57,37 @@ pub struct Encoding {
     is_forced: bool,
 }
 
-/// What is known of a slot's values.
-#[derive(Clone, Copy)]
-struct Estimate {
-    values: Values,
-    growths: usize,
+/// One encoding of a round, with the value of each slot before it and after it.
+struct Attempt<'a> {
+    round: Round<'a>,
+    before: Vec<Number>,
+    after: Vec<Number>,
 }
 
 /// `None` if it had to stop. A system whose initial state is void has no goal that can be reached.
 pub fn encode(system: &System, options: &Options) -> Option<Encoding> {
-    let mut words: Vec<Word> = Vec::new();
-    let is_possible = Interpreter::new(system)
-        .start(&mut words, &mut Seeded::new(0), &mut Alarms::new(system))
-        .is_ok();
-    let initial_value = |(cell, word): (&plcbip_components::Cell, Word)| match cell.content {
+    let (initial, has_started) = initial_values(system);
+    let mut estimates = Estimates::new(system, &initial, options.ceiling);
+    loop {
+        let attempt = Attempt::new(system, options, &estimates, has_started)?;
+        if !estimates.grow(&attempt.after) {
+            return Some(attempt.finish(initial));
+        }
+    }
+}
+
+/// With 0 for the streak, and whether the start is neither void nor faulty.
+fn initial_values(system: &System) -> (Vec<i128>, bool) {
+    let (mut words, mut alarms) = (Vec::new(), Alarms::new(system));
+    let started = Interpreter::new(system).start(&mut words, &mut Seeded::new(0), &mut alarms);
+    let value = |(cell, word): (&Cell, Word)| match cell.content {
         Content::Value(scalar) => scalar.number(word),
         Content::Clock(_) | Content::Now(_) => -i128::from(word as i64),
     };
-    let initial: Vec<_> =
-        system.memory.cells.iter().zip(words).map(initial_value).chain([0]).collect();
-    let mut estimates: Vec<_> = initial
-        .iter()
-        .map(|value| Estimate { values: Values::between(*value, *value), growths: 0 })
-        .collect();
-    for attempt in 0.. {
-        let mut gates = Gates::default();
-        gates.aig.origins = options.keeps_origins.then(Box::default);
-        let mut variable = |estimate: &Estimate| {
-            Number::new(
-                &gates.aig.variables(if estimate.values.only().is_some() {
-                    0
-                } else {
-                    estimate.values.width()
-                }),
-                estimate.values,
-            )
-        };
-        let before: Vec<_> = estimates.iter().map(&mut variable).collect();
-        let mut execution = Execution::new(
-            system,
-            gates,
-            State::new(&[&before[..], &vec![Number::constant(1); before.len()]].concat()),
-            options.unrolling,
-            options.must_stop,
-        );
-        execution.is_running = Lit::constant(is_possible);
-        let mut round = Round::run(execution);
-        if round.execution.is_abandoned {
-            break;
-        }
-        let after: Vec<_> = (0..before.len())
-            .map(|slot| value_after(&mut round.execution, slot, options))
-            .collect();
-        let grown = estimates.iter_mut().enumerate().map(|(slot, estimate)| {
-            estimate.grow(
-                system,
-                slot,
-                after[slot].values,
-                attempt,
-                saturation(system, slot, options),
-            )
-        });
-        if grown.filter(|has_grown| *has_grown).count() == 0 {
-            return Some(assemble(system, round, before, after, initial));
-        }
-    }
-    None
+    (system.memory.cells.iter().zip(words).map(value).chain([0]).collect(), started.is_ok())
 }
 
+/// That of a clock, or of a slot that holds the present time.
 fn timebase(system: &System, slot: usize) -> Option<Timebase> {
     match system.memory.cells.get(slot)?.content {
         Content::Clock(timebase) | Content::Now(timebase) => Some(timebase),
@@ -133,153 +95,111 @@ fn timebase(system: &System, slot: usize) -> Option<Timebase> {
     }
 }
 
-fn is_clock(system: &System, slot: usize) -> bool {
-    timebase(system, slot).is_some()
-}
-
-/// The age at which a clock stops: the first multiple of the cycle above its ceiling.
-fn saturation(system: &System, slot: usize, options: &Options) -> Option<i128> {
-    let ceiling = is_clock(system, slot).then(|| (options.ceiling)(Slot::new(slot)))??;
-    let unit = i128::from(round::period(system.timing).0.max(1));
-    Some((i128::from(ceiling.0) / unit + 1) * unit)
-}
-
-fn value_after(execution: &mut Execution, slot: usize, options: &Options) -> Number {
+fn value_after(execution: &mut Execution, slot: usize, saturation: Option<i128>) -> Number {
     let value = execution.state.get(slot).clone();
-    match saturation(execution.system, slot, options) {
-        Some(limit) => {
-            let limit = Number::constant(limit);
-            execution.state.set(execution.shadow() + slot, Number::constant(0));
-            execution.gates.extreme(plcbip_components::Binary::Min, &value, &limit)
-        }
-        None => value,
-    }
+    let Some(limit) = saturation else { return value };
+    execution.state.set(execution.shadow() + slot, Number::constant(0));
+    execution.gates.extreme(Binary::Min, &value, &Number::constant(limit))
 }
 
-impl Estimate {
-    /// Takes in the values after a round, with more room each time. Says whether it has changed.
-    fn grow(
-        &mut self,
-        system: &System,
-        slot: usize,
-        after: Values,
-        attempt: usize,
-        saturation: Option<i128>,
-    ) -> bool {
-        let mut wider = self.values.union(after);
-        let (least, greatest) = match system.memory.cells.get(slot) {
-            _ if let Some(limit) = saturation => (0, limit.max(wider.greatest())),
-            _ if is_clock(system, slot) => {
-                (0, ((1 << Values::between(0, HORIZON / wider.scale).width()) - 1) * wider.scale)
-            }
-            Some(cell) => (cell.scalar().min(), cell.scalar().max()),
-            None => (0, round::streak_limit(system)),
+impl<'a> Attempt<'a> {
+    /// `None` if it had to stop.
+    fn new(
+        system: &'a System,
+        options: &Options<'a>,
+        estimates: &Estimates,
+        has_started: bool,
+    ) -> Option<Self> {
+        let mut gates = Gates::default();
+        gates.aig.origins = options.keeps_origins.then(Box::default);
+        let variable = |values: Values| match values.only() {
+            Some(value) => Number::constant(value),
+            None => Number::new(&gates.aig.variables(values.width()), values),
         };
-        // An age is never negative, whatever the ranges of its terms allow.
-        wider.low = wider.low.max(least / wider.scale);
-        wider.high = wider.high.min(greatest / wider.scale).max(wider.low);
-        wider.are_timed |= is_clock(system, slot) && wider.only().is_none();
-        // A variable that keeps growing by whole ticks is a timer of the plant's own.
-        let counts_ticks =
-            system.timing.tick().is_some_and(|tick| wider.scale % i128::from(tick.0) == 0);
-        wider.are_timed |= counts_ticks && self.growths >= 4;
-        if wider == self.values || (wider.only().is_some() && wider.only() == self.values.only()) {
-            return false;
+        let before: Vec<_> = estimates.values().map(variable).collect();
+        let shadows = vec![Number::constant(1); before.len()];
+        let state = State::new(&[&before[..], &shadows].concat());
+        let mut execution =
+            Execution::new(system, gates, state, options.unrolling, options.must_stop);
+        execution.is_running = Lit::constant(has_started);
+        let mut round = Round::run(execution);
+        if round.execution.is_abandoned {
+            return None;
         }
-        self.growths += 1;
-        let [low, high] = [
-            (wider.low, self.values.least(), least),
-            (wider.high, self.values.greatest(), greatest),
-        ]
-        .map(|(end, was, limit)| {
-            let (limit, magnitude) = ((limit / wider.scale).abs(), end.abs());
-            let filled =
-                |bits: usize| (1i128 << bits.max(Values::between(0, magnitude).width())) - 1;
-            let roomy = match self.growths {
-                _ if end * wider.scale == was => magnitude,
-                _ if attempt >= PATIENCE => limit,
-                1 => magnitude,
-                2 | 3 => filled(self.growths),
-                4 if !is_clock(system, slot) => filled(8),
-                // Half the type leaves room to add without wrapping, which would lose the scale.
-                5 if !is_clock(system, slot) => limit / 2,
-                _ => limit,
-            };
-            roomy.min(limit).max(magnitude) * end.signum()
-        });
-        self.values = Values { low, high, ..wider };
-        true
+        let after = |slot| value_after(&mut round.execution, slot, estimates.saturation(slot));
+        let after = (0..before.len()).map(after).collect();
+        Some(Attempt { round, before, after })
     }
-}
 
-fn assemble(
-    system: &System,
-    round: Round,
-    before: Vec<Number>,
-    after: Vec<Number>,
-    initial: Vec<i128>,
-) -> Encoding {
-    let Round { execution, goals, firings, is_forced, .. } = round;
-    let shadow = execution.shadow();
-    let Gates { mut aig, mut timed_comparisons, thresholds } = execution.gates;
-    let origins = *aig.origins.take().unwrap_or_default();
-    timed_comparisons.sort_unstable();
-    timed_comparisons.dedup();
-    let mut circuit = Circuit {
-        aig,
-        timed_comparisons,
-        thresholds: thresholds.into_iter().collect(),
-        ..Circuit::default()
-    };
-    for (slot, (now, next)) in
-        before.iter().zip(&after).enumerate().filter(|(_, (now, _))| now.values.only().is_none())
-    {
+    fn finish(mut self, initial: Vec<i128>) -> Encoding {
+        let (mut circuit, origins) = unlatched(std::mem::take(&mut self.round.execution.gates));
+        for (slot, value) in initial.iter().enumerate() {
+            if self.before[slot].values.only().is_none() {
+                self.add_register(&mut circuit, slot, *value);
+            }
+        }
+        let (period, is_one_scan) = (self.period(), self.is_one_scan());
+        let Round { execution, goals, firings, is_forced, .. } = self.round;
+        Encoding {
+            circuit,
+            goals,
+            goes_on: execution.is_running,
+            is_beyond: execution.is_beyond,
+            slots: self.before.into_iter().zip(self.after).map(Into::into).collect(),
+            initial,
+            origins,
+            period,
+            is_one_scan,
+            firings,
+            is_forced,
+        }
+    }
+
+    fn add_register(&self, circuit: &mut Circuit, slot: usize, initial: i128) {
+        let (execution, now, next) = (&self.round.execution, &self.before[slot], &self.after[slot]);
         let (values, start) = (now.values, circuit.latches.len());
         let next_bits = next.in_units_of(&mut circuit.aig, values.scale, values.width());
-        let initial_bits = bits::constant(initial[slot] / values.scale, values.width());
+        let initial_bits = bits::constant(initial / values.scale, values.width());
         let latch = |bit: usize| Latch {
             now: now.bits[bit],
             next: next_bits[bit],
             initial: initial_bits[bit] == Lit::TRUE,
         };
         circuit.latches.extend((0..values.width()).map(latch));
-        let overflows = if is_clock(system, slot) {
-            Number::constant(values.greatest()).is_less(&mut circuit.aig, next)
-        } else {
-            Lit::FALSE
+        let clock = timebase(execution.system, slot);
+        let overflows = match clock {
+            Some(_) => Number::constant(values.greatest()).is_less(&mut circuit.aig, next),
+            None => Lit::FALSE,
         };
-        let is_kept = execution.state.get(shadow + slot).is_nonzero(&mut circuit.aig);
-        let (clock, runs) = (timebase(system, slot), circuit.aig.and(is_kept, !overflows));
-        circuit.registers.push(Register {
-            latches: start..circuit.latches.len(),
-            values,
-            clock,
-            runs,
-            overflows,
-        });
+        let is_kept = execution.state.get(execution.shadow() + slot).is_nonzero(&mut circuit.aig);
+        let runs = circuit.aig.and(is_kept, !overflows);
+        let latches = start..circuit.latches.len();
+        circuit.registers.push(Register { latches, values, clock, runs, overflows });
     }
-    let mut finishes = firings
-        .iter()
-        .filter(|firing| system.interactions[firing.interaction].role == Role::FinishCycle);
-    let is_one_scan = finishes.next().is_some_and(|firing| firing.fires == Lit::TRUE)
-        && finishes.next().is_none();
-    let wall = Timebase::Wall.slot().index();
-    let longest_step = after[wall].values.greatest() - before[wall].values.greatest();
-    let period = round::period(system.timing).max(Time(longest_step.try_into().unwrap_or(0)));
-    let slots = before.into_iter().zip(after).map(Into::into).collect();
-    Encoding {
-        circuit,
-        goals,
-        goes_on: execution.is_running,
-        is_beyond: execution.is_beyond,
-        slots,
-        initial,
-        origins,
-        period,
-        is_one_scan,
-        firings,
-        is_forced,
+
+    fn period(&self) -> Time {
+        let wall = Timebase::Wall.slot().index();
+        let longest = self.after[wall].values.greatest() - self.before[wall].values.greatest();
+        let regular = round::period(self.round.execution.system.timing);
+        regular.max(Time(longest.try_into().unwrap_or(0)))
     }
+
+    fn is_one_scan(&self) -> bool {
+        let interactions = &self.round.execution.system.interactions;
+        let ends_scan =
+            |firing: &&Firing| interactions[firing.interaction].role == Role::FinishCycle;
+        let mut ends = self.round.firings.iter().filter(ends_scan);
+        ends.next().is_some_and(|firing| firing.fires == Lit::TRUE) && ends.next().is_none()
+    }
+}
+
+/// The gates as a circuit that has no latches yet, and the arithmetic behind them.
+fn unlatched(Gates { mut aig, mut timed_comparisons, thresholds }: Gates) -> (Circuit, Origins) {
+    let origins = *aig.origins.take().unwrap_or_default();
+    timed_comparisons.sort_unstable();
+    timed_comparisons.dedup();
+    let thresholds = thresholds.into_iter().collect();
+    (Circuit { aig, timed_comparisons, thresholds, ..Circuit::default() }, origins)
 }
 
 impl Encoding {

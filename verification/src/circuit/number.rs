@@ -240,8 +240,15 @@ impl Number {
             .made_by(aig, || Origin::Select(condition, [then.clone(), otherwise.clone()]))
     }
 
-    /// The sum, or the difference.
-    pub fn add(&self, aig: &mut Aig, other: &Number, subtracts: bool) -> Number {
+    pub fn add(&self, aig: &mut Aig, other: &Number) -> Number {
+        self.add_or_subtract(aig, other, false)
+    }
+
+    pub fn subtract(&self, aig: &mut Aig, other: &Number) -> Number {
+        self.add_or_subtract(aig, other, true)
+    }
+
+    fn add_or_subtract(&self, aig: &mut Aig, other: &Number, subtracts: bool) -> Number {
         let common = self.values.union(other.values);
         let (a, b) =
             (self.values.in_units_of(common.scale), other.values.in_units_of(common.scale));
@@ -259,7 +266,7 @@ impl Number {
     }
 
     pub fn negated(&self, aig: &mut Aig) -> Number {
-        Number::constant(0).add(aig, self, true)
+        Number::constant(0).subtract(aig, self)
     }
 
     pub fn magnitude(&self, aig: &mut Aig) -> Number {

@@ -218,7 +218,8 @@ impl Gates {
         }
         let aig = &mut self.aig;
         let exact = match operator {
-            Binary::Add | Binary::Subtract => left.add(aig, right, operator == Binary::Subtract),
+            Binary::Add => left.add(aig, right),
+            Binary::Subtract => left.subtract(aig, right),
             Binary::Multiply => left.multiply(aig, right),
             Binary::Divide | Binary::Modulo => {
                 left.divide(aig, right)[usize::from(operator == Binary::Modulo)].clone()

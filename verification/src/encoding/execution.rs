@@ -1,14 +1,13 @@
-//! Symbolic execution of expressions and actions.
+//! Symbolic execution of actions: the state, the path that leads to the present code, and each operation.
 
 mod control;
 mod expression;
 
-use plcbip_components::{
-    AlarmId, Binary, ChoiceId, Content, Expr, Operation, Place, Scalar, Timebase,
-};
+use plcbip_components::{AlarmId, Binary, ChoiceId, Expr, Operation, Place, Scalar, Timebase};
 use plcbip_connectors::{Meaning, System};
 
 use super::state::State;
+use super::timebase;
 use crate::circuit::{Gates, Lit, Number, Values};
 
 pub struct Execution<'a> {
@@ -45,8 +44,8 @@ impl<'a> Execution<'a> {
         must_stop: &'a dyn Fn(usize) -> bool,
     ) -> Self {
         let clocks = Timebase::ALL.map(|own| {
-            let is_own = |content| matches!(content, Content::Clock(timebase) | Content::Now(timebase) if timebase == own);
-            (0..system.memory.cells.len()).filter(|slot| is_own(system.memory.cells[*slot].content)).collect()
+            let slots = 0..system.memory.cells.len();
+            slots.filter(|slot| timebase(system, *slot) == Some(own)).collect()
         });
         let (path, raised, chosen, is_void, is_beyond) = Default::default();
         Execution {
@@ -192,7 +191,7 @@ impl<'a> Execution<'a> {
             Operation::Advance(timebase, amount) => {
                 let amount = self.value(amount, Scalar::I64);
                 for &clock in &self.clocks[*timebase as usize] {
-                    let older = self.state.get(clock).add(&mut self.gates.aig, &amount, false);
+                    let older = self.state.get(clock).add(&mut self.gates.aig, &amount);
                     self.state.set(clock, older);
                 }
             }

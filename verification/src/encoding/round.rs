@@ -262,7 +262,7 @@ impl<'a> Round<'a> {
         let mut next = Number::constant(0);
         if role == Role::Environment {
             let is_long = !streak.is_less(aig, &Number::constant(limit));
-            let longer = streak.add(aig, &Number::constant(1), false);
+            let longer = streak.add(aig, &Number::constant(1));
             next = Number::select(aig, is_long, &streak, &longer).known_within(0, limit);
             let overruns = aig.and(fires, is_long);
             let overruns = self.execution.happens(overruns);

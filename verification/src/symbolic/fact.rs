@@ -178,9 +178,7 @@ impl Facts {
             match bound.plus {
                 None => !Number::constant(-bound.least).is_less(aig, &minus),
                 Some(_) if bound.least == 0 => !plus.is_less(aig, &minus),
-                Some(_) => {
-                    !plus.add(aig, &minus, true).is_less(aig, &Number::constant(bound.least))
-                }
+                Some(_) => !plus.subtract(aig, &minus).is_less(aig, &Number::constant(bound.least)),
             }
         });
         let next = self.knowing_that_clocks_run(bound, now, next);

@@ -114,7 +114,7 @@ fn aged(
         return now.bits.to_vec();
     }
     let one_later = aig.add(&now.bits, &bits::constant(period / values.scale, values.width()));
-    let older = now.add(aig, skipped, false);
+    let older = now.add(aig, skipped);
     let (runs, is_too_old) = (
         aig.is_equal(&one_later, &next.bits),
         Number::constant(values.greatest()).is_less(aig, &older),

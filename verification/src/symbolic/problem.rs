@@ -110,7 +110,7 @@ impl Problem {
                     &Number::constant(0),
                 )
             };
-            let sum = balanced(invariant.iter().map(term).collect(), |a, b| a.add(aig, &b, false));
+            let sum = balanced(invariant.iter().map(term).collect(), |a, b| a.add(aig, &b));
             facts.extend(sum.map(|sum| !sum.is_nonzero(aig)));
         }
         let traps = traps.filter(|_| !locations.is_empty());

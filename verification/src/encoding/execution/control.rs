@@ -3,34 +3,57 @@
 //! All paths through an action are followed at once, the one with the earliest instruction first,
 //! and are merged where they meet. So a loop is unrolled before the code after it is reached.
 
+use std::collections::BTreeMap;
+
+use plcbip_components::{Action, Operation};
+use rustc_hash::FxHashMap;
+
 use super::Execution;
 use crate::circuit::Lit;
 use crate::encoding::state::State;
-use plcbip_components::{Action, Operation};
-use rustc_hash::FxHashMap;
-use std::collections::BTreeMap;
 
 /// How many passes one action's loops may make, even where their conditions are constant.
 const PASS_LIMIT: usize = 100_000;
+
+/// A path that waits at an instruction.
+struct Branch {
+    path: Vec<Lit>,
+    state: State,
+}
+
+/// How often one action's loops have gone round.
+#[derive(Default)]
+struct Passes {
+    total: usize,
+    /// For each jump back: the passes after which the loop could have ended, and the latest path.
+    loops: FxHashMap<usize, (usize, Vec<Lit>)>,
+}
+
+impl Passes {
+    /// Counts a pass by the jump at `position`, and says whether it is still unrolled.
+    fn admit(&mut self, position: usize, path: &[Lit], unrolling: usize) -> bool {
+        let (open_passes, last_path) = self.loops.entry(position).or_default();
+        *open_passes += usize::from(last_path[..] != *path);
+        path.clone_into(last_path);
+        self.total += 1;
+        *open_passes <= unrolling && self.total <= PASS_LIMIT
+    }
+}
 
 impl Execution<'_> {
     pub fn perform(&mut self, action: &Action) {
         let (instructions, outer) = (action.instructions(), self.path.clone());
         let mut waiting = BTreeMap::<usize, Vec<Branch>>::new();
-        let (mut passes, mut loops) = (0, FxHashMap::<usize, (usize, Vec<Lit>)>::default());
+        let mut passes = Passes::default();
         // `None` while no path is being followed.
         let mut position = Some(0);
         while let Some(here) = waiting.keys().next().copied().into_iter().chain(position).min() {
-            if let Some(mut branches) = waiting.remove(&here) {
-                let present = position
-                    .map(|at| (at, Branch { path: self.path.clone(), state: self.state.clone() }));
-                match present {
-                    Some((at, branch)) if at == here => branches.push(branch),
-                    other => other
-                        .into_iter()
-                        .for_each(|(at, branch)| waiting.entry(at).or_default().push(branch)),
+            if waiting.contains_key(&here) {
+                if let Some(at) = position {
+                    let present = Branch { path: self.path.clone(), state: self.state.clone() };
+                    waiting.entry(at).or_default().push(present);
                 }
-                self.join(branches);
+                self.join(waiting.remove(&here).unwrap_or_default());
             }
             let Some(instruction) = instructions.get(here).filter(|_| !self.gives_up()) else {
                 break;
@@ -44,25 +67,13 @@ impl Execution<'_> {
             if holds == Lit::FALSE {
                 continue;
             }
-            let path: Vec<_> =
-                self.path.iter().copied().chain((holds != Lit::TRUE).then_some(holds)).collect();
-            let mut is_followed = true;
-            if target <= here {
-                let (open_passes, last_path) = loops.entry(here).or_default();
-                *open_passes += usize::from(*last_path != path);
-                last_path.clone_from(&path);
-                passes += 1;
-                is_followed = *open_passes <= self.unrolling && passes <= PASS_LIMIT;
-            }
-            match is_followed {
-                true => waiting
-                    .entry(target)
-                    .or_default()
-                    .push(Branch { path, state: self.state.clone() }),
-                false => {
-                    let is_cut = self.end_if(holds);
-                    self.is_beyond = self.gates.aig.or(self.is_beyond, is_cut);
-                }
+            let mut path = self.path.clone();
+            path.extend((holds != Lit::TRUE).then_some(holds));
+            if target > here || passes.admit(here, &path, self.unrolling) {
+                waiting.entry(target).or_default().push(Branch { path, state: self.state.clone() });
+            } else {
+                let is_cut = self.end_if(holds);
+                self.is_beyond = self.gates.aig.or(self.is_beyond, is_cut);
             }
             self.path.push(!holds);
             position = position.filter(|_| holds != Lit::TRUE);
@@ -85,10 +96,4 @@ impl Execution<'_> {
         }
         (self.path, self.state) = (merged.path, merged.state);
     }
-}
-
-/// A path that waits at an instruction.
-struct Branch {
-    path: Vec<Lit>,
-    state: State,
 }

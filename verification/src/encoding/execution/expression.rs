@@ -1,9 +1,9 @@
 //! The values of expressions, and the slots that places stand for, in a symbolic state.
 
-use super::Execution;
-use crate::circuit::Computed;
-use crate::circuit::{Lit, Number};
 use plcbip_components::{AlarmId, Expr, Place, Scalar, Test, Word};
+
+use super::Execution;
+use crate::circuit::{Computed, Lit, Number};
 
 impl Execution<'_> {
     pub fn holds(&mut self, condition: &Expr) -> Lit {

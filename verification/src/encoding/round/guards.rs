@@ -1,14 +1,15 @@
 //! Which interactions are enabled in a symbolic state, and which of them the priorities block.
 
-use super::Round;
-use crate::Goal;
-use crate::circuit::Aig;
-use crate::circuit::{Lit, Number};
-use crate::encoding::execution::Execution;
 use index_vec::{IndexVec, index_vec};
 use plcbip_components::{Expr, Transition};
-use plcbip_connectors::{ClassId, Connector, InteractionId, Meaning, Part, Participation, PortRef};
-use plcbip_connectors::{Member, RuleId};
+use plcbip_connectors::{
+    ClassId, Connector, InteractionId, Meaning, Member, Part, Participation, PortRef, RuleId,
+};
+
+use super::Round;
+use crate::Goal;
+use crate::circuit::{Aig, Lit, Number};
+use crate::encoding::execution::Execution;
 
 impl<'a> Round<'a> {
     /// Reads all guards, and returns for each interaction that it is enabled and not blocked.
