@@ -8,7 +8,7 @@
 
 use plcbip_components::Time;
 
-use crate::circuit::{Circuit, Image, Lit, Number, Values, bits};
+use crate::circuit::{Aig, Circuit, Image, Latch, Lit, Number, Register, Values, bits};
 
 /// No constant above ten years is taken for a preset.
 const LONGEST_PRESET: i128 = 3660 * Time::DAY.0 as i128;
@@ -19,13 +19,26 @@ pub const MANY_PERIODS: i128 = 200;
 pub struct Leap {
     pub is_taken: Lit,
     /// Inputs: how many times more the step is made.
-    pub count: Vec<Lit>,
+    count: Vec<Lit>,
+}
+
+impl Leap {
+    /// How many times more the step is made, given the values of the inputs.
+    pub fn length(&self, is_raised: impl Fn(Lit) -> bool) -> u64 {
+        self.count.iter().enumerate().map(|(bit, input)| u64::from(is_raised(*input)) << bit).sum()
+    }
+
+    /// Changes the inputs that are true in a step, so that they give this length.
+    pub fn set_length(&self, raised: &mut Vec<Lit>, length: i128) {
+        raised.retain(|input| !self.count.contains(input));
+        let set = self.count.iter().enumerate().filter(|(bit, _)| (length >> bit) & 1 == 1);
+        raised.extend(set.map(|(_, input)| *input));
+    }
 }
 
 /// Whether some time runs long enough for a leap to pay.
 pub fn is_possible(circuit: &Circuit, period: Time) -> bool {
-    let runs_long = |values: Values| values.greatest() > 8 * i128::from(period.0);
-    circuit.registers.iter().any(|register| register.values.are_timed && runs_long(register.values))
+    times(circuit).any(|register| register.values.greatest() > 8 * i128::from(period.0))
 }
 
 /// Whether some time is compared with a constant that lies many periods away.
@@ -37,6 +50,7 @@ fn longest_preset(circuit: &Circuit) -> Option<i128> {
     circuit.thresholds.iter().copied().rfind(|constant| *constant <= LONGEST_PRESET)
 }
 
+/// Lets each step of the circuit leap. `None` if no time runs long enough.
 pub fn add(circuit: &mut Circuit, period: Time) -> Option<Leap> {
     is_possible(circuit, period).then_some(())?;
     let period = i128::from(period.0);
@@ -46,58 +60,63 @@ pub fn add(circuit: &mut Circuit, period: Time) -> Option<Leap> {
     let skipped =
         Number::new(&count, Values { scale: period, ..Values::between(0, (1 << width) - 1) });
     let mut conditions = vec![circuit.aig.any(count.iter().copied())];
-    let (mut later, mut is_timed): (Vec<_>, Vec<_>) =
-        source.latches.iter().map(|latch| (latch.next, false)).unzip();
-    for register in &source.registers {
-        is_timed[register.latches.clone()].fill(register.values.are_timed);
-        if register.values.are_timed {
-            let [now, next] = [
-                register.number(&source, |latch| latch.now),
-                register.number(&source, |latch| latch.next),
-            ];
-            later[register.latches.clone()].copy_from_slice(&aged(
-                circuit,
-                [now, next],
-                &skipped,
-                &mut conditions,
-            ));
-        }
-    }
-    let inputs = source.inputs().into_iter().map(|input| (input, input));
-    let mut image = Image::new(
-        &source.aig,
-        source.latches.iter().map(|latch| latch.now).zip(later).chain(inputs),
-    );
+    let mut image = after_skipping(circuit, &source, &skipped, &mut conditions);
     let aig = &mut circuit.aig;
-    let landed: Vec<_> =
-        source.latches.iter().map(|latch| aig.copy(&source.aig, latch.next, &mut image)).collect();
-    for ((latch, landed), _) in
-        source.latches.iter().zip(&landed).zip(is_timed).filter(|(_, is_timed)| !is_timed)
-    {
-        conditions.extend([!aig.xor(latch.now, latch.next), !aig.xor(latch.now, *landed)]);
-    }
-    for &comparison in &source.timed_comparisons {
-        let then = aig.copy(&source.aig, comparison, &mut image);
-        conditions.push(!aig.xor(comparison, then));
-    }
-    conditions.extend(
-        source
-            .registers
-            .iter()
-            .map(|register| !aig.copy(&source.aig, register.overflows, &mut image)),
-    );
+    let land = |latch: &Latch| aig.copy(&source.aig, latch.next, &mut image);
+    let landed: Vec<_> = source.latches.iter().map(land).collect();
+    conditions.extend(stays_idle(aig, &source, &landed, &mut image));
     let is_taken = aig.all(conditions);
-    circuit
-        .latches
-        .iter_mut()
-        .zip(landed)
-        .for_each(|(latch, landed)| latch.next = aig.select(is_taken, landed, latch.next));
+    for (latch, landed) in circuit.latches.iter_mut().zip(landed) {
+        latch.next = aig.select(is_taken, landed, latch.next);
+    }
     for register in &mut circuit.registers {
         let runs_again = aig.copy(&source.aig, register.runs, &mut image);
         let runs_throughout = aig.or(!is_taken, runs_again);
         register.runs = aig.and(register.runs, runs_throughout);
     }
     Some(Leap { is_taken, count })
+}
+
+fn times(circuit: &Circuit) -> impl Iterator<Item = &Register> {
+    circuit.registers.iter().filter(|register| register.values.are_timed)
+}
+
+/// What the variables of `source` are in the last step of a leap. The inputs stay as they were.
+fn after_skipping(
+    circuit: &mut Circuit,
+    source: &Circuit,
+    skipped: &Number,
+    conditions: &mut Vec<Lit>,
+) -> Image {
+    let mut later: Vec<_> = source.latches.iter().map(|latch| latch.next).collect();
+    for register in times(source) {
+        let now = register.number(source, |latch| latch.now);
+        let next = register.number(source, |latch| latch.next);
+        let bits = aged(circuit, [now, next], skipped, conditions);
+        later[register.latches.clone()].copy_from_slice(&bits);
+    }
+    let latches = source.latches.iter().map(|latch| latch.now).zip(later);
+    let inputs = source.inputs().into_iter().map(|input| (input, input));
+    Image::new(&source.aig, latches.chain(inputs))
+}
+
+/// The conditions that the first and the last step of a leap change nothing but times, agree on each
+/// comparison of a time, and stay within the horizon.
+fn stays_idle(aig: &mut Aig, source: &Circuit, landed: &[Lit], last: &mut Image) -> Vec<Lit> {
+    let mut is_timed = vec![false; source.latches.len()];
+    times(source).for_each(|register| is_timed[register.latches.clone()].fill(true));
+    let mut conditions = Vec::new();
+    for (at, latch) in source.latches.iter().enumerate().filter(|(at, _)| !is_timed[*at]) {
+        conditions.extend([!aig.xor(latch.now, latch.next), !aig.xor(latch.now, landed[at])]);
+    }
+    for &comparison in &source.timed_comparisons {
+        let then = aig.copy(&source.aig, comparison, last);
+        conditions.push(!aig.xor(comparison, then));
+    }
+    for register in &source.registers {
+        conditions.push(!aig.copy(&source.aig, register.overflows, last));
+    }
+    conditions
 }
 
 /// A time's bits after `skipped`. Adds the condition that it either runs freely or stands still.

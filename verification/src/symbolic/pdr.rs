@@ -12,7 +12,7 @@ use super::Outcome;
 use super::abstraction::Theory;
 use super::fact::{Bound, Fact, FactId, Facts, Statement, Vocabulary};
 use super::solver::{Patience, Solver, Stopped};
-use crate::circuit::{Circuit, Lit};
+use crate::circuit::{Circuit, Lit, Stimulus};
 
 /// After this many queries the solvers are made anew, to be rid of their spent clauses.
 const RENEWAL: usize = 400;
@@ -237,7 +237,7 @@ impl<'a> Search<'a> {
     }
 
     /// Excludes `bad` from frame `level`, or returns the inputs that lead to it.
-    fn block(&mut self, bad: Obligation, level: usize) -> Result<Option<Vec<Vec<Lit>>>, Stopped> {
+    fn block(&mut self, bad: Obligation, level: usize) -> Result<Option<Stimulus>, Stopped> {
         let (mut obligations, mut queue) = (vec![bad], BinaryHeap::from([(Reverse(level), 0)]));
         while let Some((Reverse(level), id)) = queue.pop() {
             let cube = obligations[id].cube.clone();

@@ -15,6 +15,9 @@ pub type Place = (AtomId, LocationId);
 /// The weights of the places at which the atoms stand always add up to 0.
 pub type Linear = BTreeMap<Place, i64>;
 
+/// Places, each with a factor.
+type Equation = Vec<(Place, i64)>;
+
 pub struct Net<'s> {
     system: &'s System,
     transitions: PortTransitions<'s>,
@@ -36,32 +39,25 @@ impl<'s> Net<'s> {
     }
 
     /// What a weighting must give 0 for, if no interaction is to change its sum.
-    fn equations(&self) -> Vec<Vec<(Place, i64)>> {
+    fn equations(&self) -> Vec<Equation> {
         let effect = |port: &PortRef, (each, _): (&Transition, u32), sign: i64| {
             [((port.atom, each.to), sign), ((port.atom, each.from), -sign)]
         };
+        let on = |port: &PortRef| self.transitions.on(*port);
         let mut equations = Vec::new();
-        for [certain, possible] in self.interactions.iter().filter(|[certain, _]| {
-            certain.iter().all(|port| !self.transitions.on(*port).is_empty())
-        }) {
-            equations.push(
-                certain
-                    .iter()
-                    .flat_map(|port| effect(port, self.transitions.on(*port)[0], 1))
-                    .collect(),
-            );
+        for [certain, possible] in &self.interactions {
+            if certain.iter().any(|port| on(port).is_empty()) {
+                continue;
+            }
+            equations.push(certain.iter().flat_map(|port| effect(port, on(port)[0], 1)).collect());
             for port in certain {
-                let all = self.transitions.on(*port);
-                equations.extend(
-                    all[1..]
-                        .iter()
-                        .map(|other| [effect(port, all[0], 1), effect(port, *other, -1)].concat()),
-                );
+                let first = effect(port, on(port)[0], 1);
+                for other in &on(port)[1..] {
+                    equations.push([first, effect(port, *other, -1)].concat());
+                }
             }
             for port in possible {
-                equations.extend(
-                    self.transitions.on(*port).iter().map(|each| effect(port, *each, 1).to_vec()),
-                );
+                equations.extend(on(port).iter().map(|each| effect(port, *each, 1).to_vec()));
             }
         }
         equations
@@ -73,53 +69,14 @@ impl<'s> Net<'s> {
         let places = self.system.atoms.iter_enumerated().flat_map(|(id, atom)| {
             atom.locations.indices().skip(1).map(move |location| (id, location))
         });
-        let mut vectors: Vec<Linear> = places.map(|place| Linear::from([(place, 1)])).collect();
-        let mut users: FxHashMap<Place, BTreeSet<usize>> = vectors
-            .iter()
-            .enumerate()
-            .flat_map(|(at, vector)| vector.keys().map(move |place| (*place, BTreeSet::from([at]))))
-            .collect();
-        for equation in self.equations() {
-            let touched: BTreeSet<usize> = equation
-                .iter()
-                .filter_map(|(place, _)| users.get(place))
-                .flatten()
-                .copied()
-                .collect();
-            let product = |at: usize| {
-                equation
-                    .iter()
-                    .map(|(place, factor)| factor * vectors[at].get(place).unwrap_or(&0))
-                    .sum::<i64>()
-            };
-            let products: Vec<_> = touched
-                .into_iter()
-                .map(|at| (at, product(at)))
-                .filter(|(_, product)| *product != 0)
-                .collect();
-            let Some(&(pivot, unit)) =
-                products.iter().min_by_key(|(at, product)| (vectors[*at].len(), product.abs()))
-            else {
-                continue;
-            };
-            let removed = std::mem::take(&mut vectors[pivot]);
-            for (at, product) in products.into_iter().filter(|(at, _)| *at != pivot) {
-                let vector = &mut vectors[at];
-                vector.values_mut().for_each(|weight| *weight *= unit);
-                for (place, weight) in &removed {
-                    *vector.entry(*place).or_default() -= product * weight;
-                    users.entry(*place).or_default().insert(at);
-                }
-                vector.retain(|_, weight| *weight != 0);
-                if vector.len() > SIZE_LIMIT
-                    || vector.values().any(|weight| weight.unsigned_abs() > SIZE_LIMIT as u64)
-                {
-                    vector.clear();
-                }
-            }
+        let mut basis = Basis::default();
+        for place in places {
+            basis.users.insert(place, BTreeSet::from([basis.vectors.len()]));
+            basis.vectors.push(Linear::from([(place, 1)]));
         }
-        vectors.retain(|vector| !vector.is_empty());
-        vectors
+        self.equations().iter().for_each(|equation| basis.restrict(equation));
+        basis.vectors.retain(|vector| !vector.is_empty());
+        basis.vectors
     }
 
     /// Places among `allowed` of which one is always occupied: an interaction that leaves one of
@@ -152,6 +109,47 @@ impl<'s> Net<'s> {
                     .iter()
                     .any(|(_, location)| *location == Atom::INITIAL)
                     .then_some(places);
+            }
+        }
+    }
+}
+
+/// Weightings that solve the equations so far. An empty one has been dropped.
+#[derive(Default)]
+struct Basis {
+    vectors: Vec<Linear>,
+    /// For each place, the vectors that may give it a weight.
+    users: FxHashMap<Place, BTreeSet<usize>>,
+}
+
+impl Basis {
+    /// What the equation gives for each vector that does not solve it.
+    fn products(&self, equation: &Equation) -> Vec<(usize, i64)> {
+        let users = equation.iter().filter_map(|(place, _)| self.users.get(place));
+        let touched: BTreeSet<usize> = users.flatten().copied().collect();
+        let product = |at: usize| {
+            let weight = |place: &Place| self.vectors[at].get(place).copied().unwrap_or(0);
+            (at, equation.iter().map(|(place, factor)| factor * weight(place)).sum::<i64>())
+        };
+        touched.into_iter().map(product).filter(|(_, product)| *product != 0).collect()
+    }
+
+    fn restrict(&mut self, equation: &Equation) {
+        let products = self.products(equation);
+        let cost = |(at, product): &&(usize, i64)| (self.vectors[*at].len(), product.abs());
+        let Some(&(pivot, unit)) = products.iter().min_by_key(cost) else { return };
+        let removed = std::mem::take(&mut self.vectors[pivot]);
+        for (at, product) in products.into_iter().filter(|(at, _)| *at != pivot) {
+            let vector = &mut self.vectors[at];
+            vector.values_mut().for_each(|weight| *weight *= unit);
+            for (place, weight) in &removed {
+                *vector.entry(*place).or_default() -= product * weight;
+                self.users.entry(*place).or_default().insert(at);
+            }
+            vector.retain(|_, weight| *weight != 0);
+            let is_heavy = |weight: &i64| weight.unsigned_abs() > SIZE_LIMIT as u64;
+            if vector.len() > SIZE_LIMIT || vector.values().any(is_heavy) {
+                vector.clear();
             }
         }
     }
