@@ -24,7 +24,9 @@ use self::text::Names;
 use crate::Limits;
 
 macro_rules! library {
-    ($($name:literal),*) => { &[$((concat!("PlcBip/", $name, ".v"), include_str!(concat!("../coq/", $name, ".v")))),*] };
+    ($($name:literal),*) => {
+        &[$((concat!("PlcBip/", $name, ".v"), include_str!(concat!("../coq/", $name, ".v")))),*]
+    };
 }
 
 /// The files that are the same in every certificate, each with its path.
@@ -115,20 +117,13 @@ impl Certificate {
             model.properties(subject, &prefix),
             evidence.text(system, &mut model, &forbidden, &prefix),
         ];
-        self.files.extend(
-            ["Model", "Properties", "Evidence"]
-                .map(|name| format!("{path}{name}.v"))
-                .into_iter()
-                .zip(texts),
-        );
+        let paths = ["Model", "Properties", "Evidence"].map(|name| format!("{path}{name}.v"));
+        self.files.extend(paths.into_iter().zip(texts));
         self.theorems += &format!("Require {prefix}Properties {prefix}Evidence.\n");
         let stated = forbidden.iter().zip(properties.iter().copied().map(Some).chain([None]));
-        Ok((
-            stated
-                .map(|(event, property)| self.state(subject, *event, property, &prefix))
-                .collect(),
-            evidence.method(),
-        ))
+        let theorems =
+            stated.map(|(event, property)| self.state(subject, *event, property, &prefix));
+        Ok((theorems.collect(), evidence.method()))
     }
 
     fn state(

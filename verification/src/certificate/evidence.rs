@@ -1,7 +1,7 @@
 //! Finding a proof of a model that Coq can check, and writing its data.
 
-use plcbip_components::Slot;
-use plcbip_connectors::{Meaning, System};
+use plcbip_components::{Scalar, Slot};
+use plcbip_connectors::{InteractionId, Meaning, System};
 
 use super::bip::FAILURE_MOVES;
 use super::enumeration::enumerate;
@@ -92,23 +92,20 @@ fn by_induction(
         let variable = model.variables.find(slot)?;
         Some((model.variables.term(variable), shapes[variable.index()]))
     };
-    let literal = |(condition, holds): &(Condition, bool)| {
-        let term = condition_term(&value, condition)?;
-        Some(if *holds { term } else { term.negated() })
-    };
-    let clause = |literals: &Vec<_>| {
-        Some(Term::any_of(&literals.iter().map(literal).collect::<Option<Vec<_>>>()?))
-    };
-    let clauses: Vec<_> = clauses.iter().filter_map(clause).collect();
-    let fired: Vec<_> = round.iter().map(|id| id.index() + FAILURE_MOVES).collect();
-    let others = (FAILURE_MOVES..model.machine.moves.len()).filter(|at| !fired.contains(at));
-    let stages =
-        [Vec::from_iter(others)].into_iter().filter(|stage| !stage.is_empty() || fired.is_empty());
-    let stages = stages.chain(fired.iter().map(|at| vec![*at]));
-    let round = stages.map(|stage| (0..FAILURE_MOVES).chain(stage).collect()).collect();
-    let claim = Claim::new(shapes, &clauses, round);
+    let clauses = clause_terms(&value, &clauses);
+    let claim = Claim::new(shapes, &clauses, stages(&round, model.machine.moves.len()));
     let lemmas = induction::prove(&model.machine, forbidden, &claim, &|| limits.are_over())?;
     Ok(Evidence::Induction { claim, clauses, lemmas })
+}
+
+/// The moves of each stage of a round. Those that the round leaves out share the first, and every
+/// stage has those that fail.
+fn stages(round: &[InteractionId], moves: usize) -> Vec<Vec<usize>> {
+    let fired: Vec<_> = round.iter().map(|id| id.index() + FAILURE_MOVES).collect();
+    let others: Vec<_> = (FAILURE_MOVES..moves).filter(|at| !fired.contains(at)).collect();
+    let first = (!others.is_empty() || fired.is_empty()).then_some(others);
+    let stages = first.into_iter().chain(fired.iter().map(|at| vec![*at]));
+    stages.map(|stage| (0..FAILURE_MOVES).chain(stage).collect()).collect()
 }
 
 impl Claim {
@@ -119,26 +116,34 @@ impl Claim {
     }
 }
 
-/// `None` if it speaks of a slot that has no `value`.
-pub fn condition_term(
-    value: &dyn Fn(Slot) -> Option<(Term, Values)>,
-    condition: &Condition,
-) -> Option<Term> {
+/// The term that stands for a slot, and the values that it takes.
+type SlotValue<'a> = &'a dyn Fn(Slot) -> Option<(Term, Values)>;
+
+/// Leaves out the clauses that speak of a slot that has no `value`.
+pub fn clause_terms(value: SlotValue, clauses: &[Vec<(Condition, bool)>]) -> Vec<Term> {
+    let literal = |(condition, holds): &(Condition, bool)| {
+        let term = condition_term(value, condition)?;
+        Some(if *holds { term } else { term.negated() })
+    };
+    let clause = |literals: &Vec<_>| {
+        Some(Term::any_of(&literals.iter().map(literal).collect::<Option<Vec<_>>>()?))
+    };
+    clauses.iter().filter_map(clause).collect()
+}
+
+fn condition_term(value: SlotValue, condition: &Condition) -> Option<Term> {
     let in_units = |slot| {
         let (term, shape) = value(slot)?;
-        Some((
-            if shape.scale == 1 {
-                term
-            } else {
-                term.apply(Operator::Divide, &Term::number(shape.scale))
-            },
-            shape,
-        ))
+        let units = match shape.scale {
+            1 => term,
+            scale => term.apply(Operator::Divide, &Term::number(scale)),
+        };
+        Some((units, shape))
     };
     match condition {
         Condition::Bit { slot, position } => Some(match in_units(*slot)? {
             (flag, Values { low: 0, high: 1, .. }) => flag,
-            (number, _) => number.shifted_right(*position).wrapped(plcbip_components::Scalar::Bool),
+            (number, _) => number.shifted_right(*position).wrapped(Scalar::Bool),
         }),
         Condition::AtLeast { terms, least } => {
             // With no negative factor, neither side needs a subtraction.

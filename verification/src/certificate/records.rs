@@ -226,7 +226,8 @@ impl Certificate {
         let mut state = |wish: Name, quote: String, statement: String, proof: String| {
             let name = self.names.fresh(wish);
             self.theorems += &format!(
-                "\n{quote}Theorem {name} : forall c s, {given} ->\n  {statement}.\nProof. intros c s{bound}. {proof} Qed.\n"
+                "\n{quote}Theorem {name} : forall c s, {given} ->\n  {statement}.\n\
+                 Proof. intros c s{bound}. {proof} Qed.\n"
             );
             name
         };

@@ -41,7 +41,10 @@ fn follow(system: &System, seed: u64) -> usize {
             )
             .unwrap();
         store = store_of(system, &model, &state);
-        let is_violation = |meaning| matches!(meaning, Meaning::Violation(id) if events.contains(&Event::Violation(id)));
+        let is_violation = |meaning| match meaning {
+            Meaning::Violation(id) => events.contains(&Event::Violation(id)),
+            _ => false,
+        };
         let is_harmful =
             alarms.raised().iter().any(|raised| is_violation(system.alarms[raised.alarm].meaning));
         let is_same = |path: &Path| match result {

@@ -1,6 +1,8 @@
 //! Flat operations as statements.
 
-use plcbip_components::{AlarmId, Index, Instruction, Operation, Slot, Span};
+use plcbip_components::{
+    AlarmId, Expr as Flat, Index, Instruction, Operation, Slot, Span, Timebase,
+};
 use plcbip_connectors::{Meaning, System};
 
 use super::expression::Reader;
@@ -96,25 +98,15 @@ impl Translator<'_> {
                 })
             }
             Operation::Choose { to, scalar, bounds, .. } => {
-                let [low, high] = match bounds {
+                let bounds = match bounds {
                     Some(both) => {
                         both.each_ref().map(|bound| self.reader.value_for(bound, to.slot))
                     }
                     None => [scalar.min(), scalar.max()].map(Term::number),
                 };
-                at_each(to.slot, &self.reader.indices(to), span, &|slot| {
-                    let to = variables.of(slot);
-                    let text = format!(
-                        "Choose {} {} {}",
-                        variables.all[to].name,
-                        low.as_argument(),
-                        high.as_argument()
-                    );
-                    Statement::plain(
-                        text,
-                        Stmt::Choose(to, [low.expr.clone(), high.expr.clone()]),
-                        span,
-                    )
+                let indices = self.reader.indices(to);
+                at_each(to.slot, &indices, span, &|slot| {
+                    self.choice(variables.of(slot), &bounds, span)
                 })
             }
             Operation::Restart(_, clock) => {
@@ -123,30 +115,31 @@ impl Translator<'_> {
                     self.assignment(variables.of(slot), &Term::time(0), span)
                 })
             }
-            Operation::Advance(timebase, by) => {
-                let (time, clocks) =
-                    (self.reader.time(by), variables.clocks(self.system, *timebase));
-                let names = text::list(clocks.iter().map(|clock| &variables.all[*clock].name));
-                Statement::plain(
-                    format!("ELAPSE {} {names}", time.as_argument()),
-                    Stmt::elapse(&time.expr, &clocks),
-                    span,
-                )
-            }
+            Operation::Advance(timebase, by) => self.advance(*timebase, by, span),
             Operation::Raise(alarm, condition) => {
                 let condition = self.reader.condition(condition);
                 self.raise(*alarm, condition, span)?
             }
             Operation::Assume(condition) => {
                 let condition = self.reader.condition(condition);
-                Statement::plain(
-                    format!("Assume {}", condition.as_argument()),
-                    Stmt::Assume(condition.expr),
-                    span,
-                )
+                let text = format!("Assume {}", condition.as_argument());
+                Statement::plain(text, Stmt::Assume(condition.expr), span)
             }
             Operation::Jump(..) => return None,
         })
+    }
+
+    fn choice(&self, to: Variable, [low, high]: &[Term; 2], span: Span) -> Statement {
+        let name = &self.variables.all[to].name;
+        let text = format!("Choose {name} {} {}", low.as_argument(), high.as_argument());
+        Statement::plain(text, Stmt::Choose(to, [low.expr.clone(), high.expr.clone()]), span)
+    }
+
+    fn advance(&mut self, timebase: Timebase, by: &Flat, span: Span) -> Statement {
+        let (time, clocks) = (self.reader.time(by), self.variables.clocks(self.system, timebase));
+        let names = text::list(clocks.iter().map(|clock| &self.variables.all[*clock].name));
+        let text = format!("ELAPSE {} {names}", time.as_argument());
+        Statement::plain(text, Stmt::elapse(&time.expr, &clocks), span)
     }
 
     fn copy(&self, [from, to]: [Slot; 2], size: u32, span: Span) -> Statement {

@@ -127,7 +127,8 @@ impl Variables {
 
     /// All that ages when this time passes.
     pub fn clocks(&self, system: &System, timebase: Timebase) -> Vec<Variable> {
-        let ages = |slot: Slot| matches!(system.memory.cells[slot].content, Content::Clock(own) | Content::Now(own) if own == timebase);
+        let contents = [Content::Clock(timebase), Content::Now(timebase)];
+        let ages = |slot: Slot| contents.contains(&system.memory.cells[slot].content);
         self.all
             .iter_enumerated()
             .filter(|(_, each)| each.slot.is_some_and(ages))

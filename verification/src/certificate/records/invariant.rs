@@ -13,11 +13,11 @@ use plcbip_connectors::{
 use super::formula::{Formula, Instant, Phase, Sort};
 use super::plan::plan;
 use super::problem::Problem;
-use crate::certificate::evidence::condition_term;
+use crate::certificate::evidence::clause_terms;
 use crate::certificate::language::{self, Operator, Variable};
 use crate::certificate::model::term::{Relation, Term};
 use crate::circuit::Values;
-use crate::symbolic::{Condition, Invariant, invariant};
+use crate::symbolic::{Invariant, invariant};
 use crate::{Goal, Limits};
 
 struct Twin {
@@ -55,13 +55,7 @@ pub fn find(problem: &Problem, limits: Limits) -> Option<Vec<Term>> {
         let rest = Term::number(slot == twin.has_begun);
         Some((found.map_or(rest, |(at, _)| variable(at)), ranges[slot.index()]))
     };
-    let literal = |(condition, holds): &(Condition, bool)| {
-        condition_term(&value, condition).map(|term| if *holds { term } else { term.negated() })
-    };
-    let clause = |literals: &Vec<_>| {
-        Some(Term::any_of(&literals.iter().map(literal).collect::<Option<Vec<_>>>()?))
-    };
-    let mut clauses: Vec<_> = clauses.iter().filter_map(clause).collect();
+    let mut clauses = clause_terms(&value, &clauses);
     for (at, [_, before]) in remembered() {
         clauses.extend(within(&variable(at), ranges[before.index()], problem.streams[at].bounds));
     }
