@@ -14,7 +14,7 @@ use plcbip_components::{
 use plcbip_connectors::{
     Choice, Claim, Connector, Dating, Meaning, PortRef, Priorities, Role, System,
 };
-use plcbip_engine::generate;
+use plcbip_engine::{Compiling, generate};
 use plcbip_verification::symbolic::{self, Method};
 use plcbip_verification::{Board, Limits, explicit, export};
 
@@ -47,20 +47,12 @@ fn by_engine(system: &System, seconds: f64, search: impl Fn(&Board)) -> Verdicts
 }
 
 fn by_reduced_search(system: &System) -> Verdicts {
-    let options = explicit::Options {
-        threads: 1,
-        reduces: true,
-        compiling: plcbip_engine::Compiling::IfItPays,
-    };
+    let options = explicit::Options { threads: 1, reduces: true, compiling: Compiling::IfItPays };
     by_engine(system, 3.0, |board| _ = explicit::search(board, options))
 }
 
 fn by_whole_search(system: &System) -> Verdicts {
-    let options = explicit::Options {
-        threads: 1,
-        reduces: false,
-        compiling: plcbip_engine::Compiling::IfItPays,
-    };
+    let options = explicit::Options { threads: 1, reduces: false, compiling: Compiling::IfItPays };
     by_engine(system, 0.5, |board| _ = explicit::search(board, options))
 }
 

@@ -18,11 +18,11 @@ use plcbip_connectors::{
     Choice, Claim, Connector, Dating, Meaning, Monitor, Observation, PortRef, Priorities,
     PropertyId, Role, System, Timing,
 };
+use plcbip_engine::Compiling;
 
 use super::{Options, Statistics, search};
 use crate::board::{Answer, Entry};
 use crate::{Board, Counterexample, Goal, Limits};
-use plcbip_engine::Compiling;
 
 const REDUCED: Options = Options { threads: 1, reduces: true, compiling: Compiling::IfItPays };
 const WHOLE: Options = Options { threads: 1, reduces: false, compiling: Compiling::IfItPays };

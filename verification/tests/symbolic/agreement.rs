@@ -5,7 +5,7 @@
 use std::time::Duration;
 
 use plcbip_connectors::System;
-use plcbip_engine::generate;
+use plcbip_engine::{Compiling, generate};
 use plcbip_verification::symbolic::{self, Method, Pace};
 use plcbip_verification::{Board, explicit};
 
@@ -25,11 +25,7 @@ fn compare(generate: fn(u64) -> System, seeds: u64, methods: &[Method]) -> Vec<[
         let expected = Board::new(&system, goals.clone(), limits(PATIENCE, 1 << 21));
         explicit::search(
             &expected,
-            explicit::Options {
-                threads: 1,
-                reduces: true,
-                compiling: plcbip_engine::Compiling::IfItPays,
-            },
+            explicit::Options { threads: 1, reduces: true, compiling: Compiling::IfItPays },
         );
         let found = Board::new(&system, goals.clone(), limits(PATIENCE, 1 << 29));
         symbolic::search(&found, &[method], 1);

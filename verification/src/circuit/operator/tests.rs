@@ -121,38 +121,68 @@ fn run(
     (value.value(&nodes) as Word, overflows.value(&nodes))
 }
 
+type Seeds = [(u64, u32); 2];
+
+fn seeds() -> impl Strategy<Value = Seeds> {
+    prop::array::uniform2((any::<u64>(), 0..64u32))
+}
+
+fn assert_binary(operator: Binary, scalar: Scalar, shapes: [u8; 2], seeds: Seeds) {
+    let mut gates = Gates::default();
+    let right_type = if operator.is_shift() { Scalar::U64 } else { scalar };
+    let (left, lefts) = operand(&mut gates, scalar, shapes[0], samples(scalar, &seeds));
+    let (right, rights) = operand(&mut gates, right_type, shapes[1], samples(right_type, &seeds));
+    let computed = gates.binary(operator, scalar, &left, &right);
+    let overflows = gates.overflows(&computed);
+    for (&a, &b) in lefts.iter().flat_map(|a| rights.iter().map(move |b| (a, b))) {
+        let operands = [(&left, a, scalar), (&right, b, right_type)];
+        let found = run(&gates, &operands, &computed.value, overflows);
+        let expected = (operator.apply(scalar, a, b), operator.overflows(scalar, a, b));
+        assert_eq!(found, expected, "{operator:?} {a:x} {b:x}");
+    }
+}
+
+fn assert_unary(operator: Unary, scalar: Scalar, shape: u8, seeds: Seeds) {
+    let mut gates = Gates::default();
+    let (number, words) = operand(&mut gates, scalar, shape, samples(scalar, &seeds));
+    let computed = gates.unary(operator, scalar, &number);
+    let overflows = gates.overflows(&computed);
+    for word in words {
+        let found = run(&gates, &[(&number, word, scalar)], &computed.value, overflows);
+        let expected = (operator.apply(scalar, word), operator.overflows(scalar, word));
+        assert_eq!(found, expected, "{operator:?} {word:x}");
+    }
+}
+
+fn config() -> Config {
+    let rng_seed = RngSeed::Fixed(1);
+    Config { cases: 1200, rng_seed, failure_persistence: None, ..Config::default() }
+}
+
 proptest! {
-    #![proptest_config(Config { cases: 1200, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(config())]
 
     #[test]
     fn binary_gates_compute_what_the_interpreter_does(
-        scalar in select(&SCALARS[..]), position in 0..BINARY.len(), shapes: [u8; 2], seeds in [(any::<u64>(), 0..64u32), (any::<u64>(), 0..64u32)],
+        scalar in select(&SCALARS[..]),
+        position in 0..BINARY.len(),
+        shapes: [u8; 2],
+        seeds in seeds(),
     ) {
         let operator = BINARY[if scalar.is_float() { position % 12 } else { position }];
-        let (mut gates, right_type) = (Gates::default(), if operator.is_shift() { Scalar::U64 } else { scalar });
-        let (left, lefts) = operand(&mut gates, scalar, shapes[0], samples(scalar, &seeds));
-        let (right, rights) = operand(&mut gates, right_type, shapes[1], samples(right_type, &seeds));
-        let computed = gates.binary(operator, scalar, &left, &right);
-        let overflows = gates.overflows(&computed);
-        for (&a, &b) in lefts.iter().flat_map(|a| rights.iter().map(move |b| (a, b))) {
-            let found = run(&gates, &[(&left, a, scalar), (&right, b, right_type)], &computed.value, overflows);
-            prop_assert_eq!(found, (operator.apply(scalar, a, b), operator.overflows(scalar, a, b)), "{:?} {:x} {:x}", operator, a, b);
-        }
+        assert_binary(operator, scalar, shapes, seeds);
     }
 
     #[test]
     fn unary_gates_compute_what_the_interpreter_does(
-        scalar in select(&SCALARS[..]), position in 0..SCALARS.len() + 4, shape: u8, seeds in [(any::<u64>(), 0..64u32), (any::<u64>(), 0..64u32)],
+        scalar in select(&SCALARS[..]),
+        position in 0..SCALARS.len() + 4,
+        shape: u8,
+        seeds in seeds(),
     ) {
-        let operator = [Unary::Not, Unary::Negate, Unary::Abs, Unary::Round].into_iter().chain(SCALARS.map(Unary::Convert)).nth(position).unwrap();
+        let plain = [Unary::Not, Unary::Negate, Unary::Abs, Unary::Round];
+        let operator = [&plain[..], &SCALARS.map(Unary::Convert)].concat()[position];
         prop_assume!(scalar != Scalar::Bool || operator != Unary::Negate);
-        let mut gates = Gates::default();
-        let (number, words) = operand(&mut gates, scalar, shape, samples(scalar, &seeds));
-        let computed = gates.unary(operator, scalar, &number);
-        let overflows = gates.overflows(&computed);
-        for word in words {
-            let found = run(&gates, &[(&number, word, scalar)], &computed.value, overflows);
-            prop_assert_eq!(found, (operator.apply(scalar, word), operator.overflows(scalar, word)), "{:?} {:x}", operator, word);
-        }
+        assert_unary(operator, scalar, shape, seeds);
     }
 }
