@@ -16,6 +16,5 @@ mod timeline;
 pub use diagram::Diagram;
 pub use error::Error;
 pub use timeline::{
-    Axis, LANE_LIMIT, LaneKind, MARK_LIMIT, MarkKind, Position, RunRecorder, Timeline,
-    TraceRecorder, Value,
+    Axis, LANE_LIMIT, LaneKind, MarkKind, Position, RunRecorder, Timeline, TraceRecorder, Value,
 };

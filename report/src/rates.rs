@@ -1,9 +1,9 @@
 //! The plot of a sweep: a row for each rate, with its confidence interval, on one axis.
 
-use plotters::style::RGBColor;
-
 use crate::Error;
-use crate::scene::{Align, FAINT_INK, GRID, INK, Pen, Scene, png, svg};
+use crate::scene::{
+    Align, GREEN, GRID, INK, LABEL, Pen, RED, REMARK, STRIPE, Scene, TICK, TITLE, png, svg,
+};
 use crate::text::Font;
 
 const WIDTH: i32 = 1000;
@@ -12,15 +12,7 @@ const INDENT: i32 = 14;
 const ROW: i32 = 22;
 const WIDEST_LABEL: f32 = 300.0;
 
-const STRIPE: RGBColor = RGBColor(0xF6, 0xF8, 0xFA);
-const VIOLATED: RGBColor = RGBColor(0xC6, 0x28, 0x28);
-const HELD: RGBColor = RGBColor(0x2E, 0x7D, 0x32);
-
-const TITLE: Pen = Pen { font: Font::bold(17.0), colour: INK, align: Align::Left };
 const HEADING: Pen = Pen { font: Font::bold(13.0), colour: INK, align: Align::Left };
-const LABEL: Pen = Pen { font: Font::regular(13.0), colour: INK, align: Align::Left };
-const TICK: Pen = Pen { font: Font::regular(12.0), colour: INK, align: Align::Centre };
-const REMARK: Pen = Pen { font: Font::regular(12.0), colour: FAINT_INK, align: Align::Left };
 
 /// The axis has this many divisions.
 const DIVISIONS: u8 = 5;
@@ -139,7 +131,7 @@ impl Axis {
         let y = top + ROW / 2;
         scene.text(REMARK.font.fit(&row.remark, WIDEST_LABEL), (self.right + MARGIN, y), REMARK);
         let Some(estimate) = row.estimate else { return };
-        let colour = if estimate.rate > 0.0 { VIOLATED } else { HELD };
+        let colour = if estimate.rate > 0.0 { RED } else { GREEN };
         let [low, rate, high] = [estimate.low, estimate.rate, estimate.high].map(|at| self.x(at));
         scene.block(low..high + 1, y - 1..y + 1, colour);
         for x in [low, high] {

@@ -1,4 +1,5 @@
-//! A picture as plain shapes, in pixels, so that SVG and PNG show the same.
+//! A picture as plain shapes, in pixels, so that SVG and PNG show the same. Timelines and
+//! plots take their colours and pens from here.
 
 pub mod png;
 pub mod svg;
@@ -15,8 +16,16 @@ pub const INK: RGBColor = RGBColor(0x1F, 0x29, 0x33);
 pub const FAINT_INK: RGBColor = RGBColor(0x5F, 0x6B, 0x78);
 pub const GRID: RGBColor = RGBColor(0xDF, 0xE3, 0xE8);
 pub const PAPER: RGBColor = RGBColor(0xFF, 0xFF, 0xFF);
+pub const STRIPE: RGBColor = RGBColor(0xF6, 0xF8, 0xFA);
+pub const RED: RGBColor = RGBColor(0xC6, 0x28, 0x28);
+pub const GREEN: RGBColor = RGBColor(0x2E, 0x7D, 0x32);
 
 pub const SMALL: Font = Font::regular(11.0);
+
+pub const TITLE: Pen = Pen { font: Font::bold(17.0), colour: INK, align: Align::Left };
+pub const LABEL: Pen = Pen { font: Font::regular(13.0), colour: INK, align: Align::Left };
+pub const TICK: Pen = Pen { font: Font::regular(12.0), colour: INK, align: Align::Centre };
+pub const REMARK: Pen = Pen { font: Font::regular(12.0), colour: FAINT_INK, align: Align::Left };
 
 /// The width of a signal's line.
 pub const STROKE: f32 = 1.5;

@@ -23,13 +23,13 @@ pub use self::run::RunRecorder;
 pub use self::trace::{LaneKind, TraceRecorder, Value};
 use self::track::Stretch;
 use crate::Error;
-use crate::scene::{self, png, svg};
+use crate::scene::{png, svg};
 
 /// The most lanes that a timeline shows. A note below them counts the others.
 pub const LANE_LIMIT: usize = 200;
 
 /// The most marks of each kind that a timeline shows. A note counts the others.
-pub const MARK_LIMIT: usize = 40;
+const MARK_LIMIT: usize = 40;
 
 /// A place on the [`Axis`]: a model time, or the number of a step.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]

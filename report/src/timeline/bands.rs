@@ -6,8 +6,8 @@ use indexmap::IndexSet;
 use plotters::style::RGBColor;
 
 use super::axis::{Columns, Ruler};
-use super::scene::{INK, PAPER, Scene};
 use super::track::Stretch;
+use crate::scene::{INK, PAPER, Scene};
 
 /// None is red, which is kept for violations.
 const TINTS: [RGBColor; 8] = [

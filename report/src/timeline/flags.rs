@@ -3,12 +3,10 @@
 use plotters::style::RGBColor;
 
 use super::axis::{Columns, Ruler};
-use super::scene::{Align, PAPER, Pen, Scene};
 use super::{MarkKind, Timeline};
+use crate::scene::{Align, GREEN, PAPER, Pen, RED, Scene};
 use crate::text::Font;
 
-const VIOLATION: RGBColor = RGBColor(0xC6, 0x28, 0x28);
-const WITNESS: RGBColor = RGBColor(0x2E, 0x7D, 0x32);
 const FONT: Font = Font::regular(12.0);
 const ROW_HEIGHT: i32 = 22;
 const PADDING: i32 = 6;
@@ -30,8 +28,8 @@ impl Flags {
         let mut flags: Vec<Flag> = Vec::new();
         for mark in &timeline.marks {
             let (verb, colour) = match mark.kind {
-                MarkKind::Violation => ("violated", VIOLATION),
-                MarkKind::Witness => ("witnessed", WITNESS),
+                MarkKind::Violation => ("violated", RED),
+                MarkKind::Witness => ("witnessed", GREEN),
             };
             let name = FONT.fit(&mark.property, 260.0);
             let label = format!("{name} {verb} {}", timeline.axis.describe(mark.at));

@@ -2,25 +2,16 @@
 
 use std::ops::Range;
 
-use plotters::style::RGBColor;
-
 use super::axis::{Ruler, Tick};
 use super::flags::Flags;
 use super::scale::Scale;
-use super::scene::{Align, FAINT_INK, GRID, INK, Pen, SMALL, Scene};
 use super::wave::Wave;
 use super::{History, Lane, Quantity, Timeline, bands};
-use crate::text::Font;
+use crate::scene::{FAINT_INK, GRID, LABEL, REMARK, SMALL, STRIPE, Scene, TICK, TITLE};
 
 const WIDTH: i32 = 1200;
 const MARGIN: i32 = 20;
 const WIDEST_NAME: f32 = 300.0;
-const STRIPE: RGBColor = RGBColor(0xF6, 0xF8, 0xFA);
-
-const TITLE: Pen = Pen { font: Font::bold(17.0), colour: INK, align: Align::Left };
-const NAME: Pen = Pen { font: Font::regular(13.0), colour: INK, align: Align::Left };
-const TICK: Pen = Pen { font: Font::regular(12.0), colour: INK, align: Align::Centre };
-const NOTE: Pen = Pen { font: Font::regular(12.0), colour: FAINT_INK, align: Align::Left };
 
 /// With more lanes than this, they are drawn lower and the axis is repeated above them.
 const FEW_LANES: usize = 10;
@@ -60,7 +51,7 @@ pub fn lay_out(timeline: &Timeline, title: &str) -> Scene {
     let mut y = bottom + 34;
     for note in notes(timeline) {
         y += 18;
-        scene.text(note, (MARGIN, y), NOTE);
+        scene.text(note, (MARGIN, y), REMARK);
     }
     scene.height = (y + MARGIN) as u32;
     scene
@@ -68,7 +59,7 @@ pub fn lay_out(timeline: &Timeline, title: &str) -> Scene {
 
 /// Leaves room for the names, and then for the labels of the scales.
 fn left_of_axis(lanes: &[Lane]) -> i32 {
-    let name = |lane: &Lane| NAME.font.width(&NAME.font.fit(&lane.name, WIDEST_NAME));
+    let name = |lane: &Lane| LABEL.font.width(&LABEL.font.fit(&lane.name, WIDEST_NAME));
     let graduations = |lane: &Lane| match &lane.history {
         History::Levels(quantity, stretches) => Scale::new(*quantity, stretches).graduations(),
         History::Labels(_) => Vec::new(),
@@ -94,8 +85,8 @@ fn stack(lanes: &[Lane], mut top: i32, is_long: bool) -> Vec<Range<i32>> {
 }
 
 fn draw_lane(scene: &mut Scene, lane: &Lane, ruler: &Ruler, rows: &Range<i32>) {
-    let name = NAME.font.fit(&lane.name, WIDEST_NAME);
-    scene.text(name, (MARGIN, rows.start.midpoint(rows.end)), NAME);
+    let name = LABEL.font.fit(&lane.name, WIDEST_NAME);
+    scene.text(name, (MARGIN, rows.start.midpoint(rows.end)), LABEL);
     match &lane.history {
         History::Levels(quantity, levels) => Wave::new(*quantity, levels, ruler, rows).draw(scene),
         History::Labels(labels) => bands::draw(scene, labels, ruler, rows),

@@ -7,8 +7,8 @@ use plotters::style::RGBColor;
 use super::Quantity;
 use super::axis::{Columns, Ruler};
 use super::scale::Scale;
-use super::scene::{Align, FAINT_INK, GRID, Pen, Point, SMALL, Scene, Shape};
 use super::track::Stretch;
+use crate::scene::{Align, FAINT_INK, GRID, Pen, Point, SMALL, Scene, Shape};
 
 const DIGITAL: RGBColor = RGBColor(0x0F, 0x76, 0x6E);
 const HIGH: RGBColor = RGBColor(0xD3, 0xEE, 0xEA);
