@@ -93,7 +93,8 @@ mod tests {
     fn many_busy_lanes_are_thinned_to_the_budget() {
         let mut timeline = counters(100, 0..8000);
         timeline.thin();
-        assert!((BUDGET / 4..=BUDGET).contains(&timeline.lanes.iter().map(Lane::length).sum()));
+        let stretches: usize = timeline.lanes.iter().map(Lane::length).sum();
+        assert!((BUDGET / 4..=BUDGET).contains(&stretches));
     }
 
     #[test]
