@@ -1,4 +1,4 @@
-//! What is only approximated is never passed off as exact.
+//! Corners in which an engine or an export could claim more than it knows.
 
 use crate::folder::Folder;
 
@@ -15,5 +15,37 @@ fn a_circuit_names_each_function_that_may_give_any_value() {
         let text = String::from_utf8_lossy(&circuit);
         assert!(text.contains(&format!("Warning: {function} may give any value")), "{function}");
         assert_eq!(text.matches("may give any value").count(), 1, "{function}");
+    }
+}
+
+/// A counter that goes round from 0 to 3, in a model without time.
+const COUNTER: &str = "
+types:
+  Counter:
+    variables: {n: INT, flags: 'ARRAY[0..2] OF BOOL'}
+    ports: [step]
+    transitions: [{port: step, do: 'n := (n + 1) MOD 4'}]
+components: {a: Counter}
+connectors: {count: {rendezvous: [a.step]}}
+properties:
+  stays_low: {never: a.n = 3}
+  gets_high: {reachable: a.n = 3}
+  stays_in_range: {never: a.n = 4}
+";
+
+#[test]
+fn a_property_sees_the_state_in_which_an_assumption_has_a_runtime_error() {
+    for assumption in ["NOT a.flags[a.n]", "10 / (3 - a.n) >= 0 AND prev(a.n) < 9"] {
+        let folder =
+            Folder::scenario(&format!("{COUNTER}environment: {{assume: ['{assumption}']}}"));
+        for engine in ["explicit", "symbolic"] {
+            let answer = folder.answer(&["check", "scenario.yaml", "--engine", engine]);
+            let names = ["stays_low", "gets_high", "stays_in_range", "no_runtime_error"];
+            assert_eq!(
+                names.map(|name| answer.verdict(name)),
+                ["violated", "holds", "holds", "violated"],
+                "{assumption} by {engine}"
+            );
+        }
     }
 }

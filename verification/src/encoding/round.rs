@@ -4,16 +4,18 @@
 //! reaches what the system reaches. Where only one interaction is possible it must fire. That folds
 //! the schedulers of a PLC into constants, and makes a round one whole scan.
 
+mod deferral;
 mod guards;
 mod order;
 
-use plcbip_components::{Action, AtomId, ChoiceId, Operation, Time, Transition};
+use plcbip_components::{Action, AtomId, ChoiceId, Time, Transition};
 use plcbip_connectors::{
     Connector, InteractionId, Meaning, Monitor, Observation, Part, Participation, PortRef,
     PortTransitions, Role, System, Timing,
 };
 use rustc_hash::FxHashMap;
 
+use self::deferral::Monitors;
 use super::execution::Execution;
 use crate::Goal;
 use crate::circuit::{Lit, Number};
@@ -42,7 +44,8 @@ pub struct Round<'a> {
     transitions: PortTransitions<'a>,
     /// The ports whose guards can raise a fault.
     fallible: Vec<PortRef>,
-    /// If not, monitors without a state look only at the start of a round.
+    monitors: Monitors<'a>,
+    /// If not, some monitors look only at the start of a round.
     pub is_forced: bool,
 }
 
@@ -84,6 +87,7 @@ impl<'a> Round<'a> {
             firings: Vec::new(),
             fallible: transitions.fallible(),
             transitions,
+            monitors: Monitors::of(system, !is_forced),
             is_forced,
         };
         if is_forced {
@@ -147,7 +151,7 @@ impl<'a> Round<'a> {
 
     /// Nothing has to fire, so every state is the start of some round.
     fn free(&mut self) {
-        for monitor in self.system.monitors.iter().filter(|monitor| is_deferrable(monitor)) {
+        for monitor in &self.monitors.deferred {
             monitor.clauses.iter().for_each(|clause| self.execution.perform(clause));
         }
         let mut candidates = self.survey(false);
@@ -210,17 +214,17 @@ impl<'a> Round<'a> {
     }
 
     fn fire(&mut self, id: InteractionId, fires: Lit) {
-        let (system, defers_monitors) = (self.system, !self.is_forced);
+        let system = self.system;
         let (mut plan, role) = (Plan::default(), system.interactions[id].role);
         // The guards have been read for their faults already.
         let was_running = self.execution.is_running;
         self.plan(&system.interactions[id].connector, Lit::TRUE, &mut plan);
         self.execution.raised.clear();
         self.execution.is_running = was_running;
-        let observes = |monitor: &&Monitor| {
-            (role == Role::FinishCycle || monitor.observes == Observation::Steps)
-                && !(defers_monitors && is_deferrable(monitor))
+        let observes = |monitor: &&&Monitor| {
+            role == Role::FinishCycle || monitor.observes == Observation::Steps
         };
+        let observing = self.monitors.prompt.iter().filter(observes);
         let step = |execution: &mut Execution| {
             for (takes_part, action) in
                 plan.transfers.iter().filter(|(_, action)| !action.is_empty())
@@ -234,12 +238,9 @@ impl<'a> Round<'a> {
                     |_| {},
                 );
             }
-            system
-                .monitors
-                .iter()
-                .filter(observes)
-                .flat_map(|monitor| &monitor.clauses)
-                .for_each(|clause| execution.perform(clause));
+            for clause in observing.flat_map(|monitor| &monitor.clauses) {
+                execution.perform(clause);
+            }
         };
         self.execution.either(fires, step, |_| {});
         self.commit();
@@ -284,12 +285,4 @@ fn take_first(execution: &mut Execution, atom: AtomId, options: &[(Lit, &Transit
         );
     };
     execution.either(*is_taken, take, |execution| take_first(execution, atom, later));
-}
-
-/// Whether a monitor only judges each state by itself.
-fn is_deferrable(monitor: &Monitor) -> bool {
-    let mut operations = monitor.clauses.iter().flat_map(Action::operations);
-    monitor.observes == Observation::Steps
-        && operations
-            .all(|operation| matches!(operation, Operation::Raise(..) | Operation::Jump(..)))
 }
