@@ -147,8 +147,8 @@ fn a_saved_trace_is_drawn_like_the_run_that_wrote_it() {
     for (ty, kind, word) in kinds {
         let mut recorder = TraceRecorder::new(Axis::Time, [("x", kind)]);
         recorder.row(Time::ZERO, [Value::Number(0.0)]);
-        recorder.set(Time::millis(10), 0, Value::Label("1"));
-        recorder.set(Time::millis(20), 7, Value::Number(0.0));
+        recorder.row(Time::millis(10), [Value::Label("1")]);
+        recorder.row(Time::millis(20), []);
         let trace = recorder.finish(Some(Time::millis(30).into()));
         assert_eq!(trace.svg("t"), run(ty, [0, word, word]).svg("t"));
     }

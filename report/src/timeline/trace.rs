@@ -22,7 +22,7 @@ pub enum Value<'a> {
     Label(&'a str),
 }
 
-/// Takes the rows or the single changes of a trace. Its memory does not grow with their number.
+/// Takes the rows of a trace. Its memory does not grow with their number.
 #[derive(Debug)]
 pub struct TraceRecorder {
     axis: Axis,
@@ -104,14 +104,6 @@ impl TraceRecorder {
     ) {
         let at = self.rows.admit(at.into());
         self.tapes.iter_mut().zip(values).for_each(|(tape, value)| tape.observe(at, value));
-    }
-
-    /// The value of one lane, counted from 0. A lane is blank until it has its first value.
-    pub fn set(&mut self, at: impl Into<Position>, lane: usize, value: Value) {
-        let at = self.rows.admit(at.into());
-        if let Some(tape) = self.tapes.get_mut(lane) {
-            tape.observe(at, value);
-        }
     }
 
     /// The last values hold until `end`, or without one, a little past the last row.
