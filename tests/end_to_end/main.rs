@@ -38,4 +38,5 @@ mod specs;
 mod structured_text;
 mod support;
 mod sweep;
+mod verdicts;
 mod workbench;
