@@ -14,6 +14,8 @@ const DEPTH_LIMIT: usize = 100;
 /// How many values a file may have, once its aliases are expanded.
 const VALUE_LIMIT: usize = 5_000_000;
 
+pub const NO_BREAK_SPACE: &str = "replace the no-break space here with a plain one";
+
 /// A value. It is cheap to clone.
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -192,7 +194,7 @@ impl<'a> Reader<'a> {
 fn likely_fix(text: &str, line: usize) -> &'static str {
     let near: String = text.lines().take(line).skip(line.saturating_sub(2)).collect();
     match near {
-        _ if near.contains('\u{A0}') => "replace the no-break space here with a plain one",
+        _ if near.contains('\u{A0}') => NO_BREAK_SPACE,
         _ if near.contains('\t') => "indent with spaces, not with tabs",
         _ if near.contains("```") => "remove the fence of backticks",
         _ => {

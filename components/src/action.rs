@@ -131,6 +131,18 @@ impl Operation {
             Operation::Raise(..) | Operation::Assume(_) | Operation::Jump(..) => {}
         }
     }
+
+    /// From the first slot that it can write to the last.
+    pub fn written_extent(&self) -> Option<std::ops::Range<usize>> {
+        match self {
+            Operation::Assign(to, _) | Operation::Choose { to, .. } | Operation::Restart(_, to) => {
+                Some(to.extent(1))
+            }
+            Operation::Copy { to, size, .. } => Some(to.extent(*size)),
+            Operation::Advance(timebase, _) => Some(Place::from(timebase.slot()).extent(1)),
+            Operation::Raise(..) | Operation::Assume(_) | Operation::Jump(..) => None,
+        }
+    }
 }
 
 fn for_each_in_block(start: &Place, size: u32, visit: &mut dyn FnMut(Slot)) {

@@ -1,7 +1,7 @@
 //! Internal to `plcbip`: running a flat system.
 //!
 //! The [`Interpreter`] is the semantics. [`simulate`] gives the same behaviour from a scheduler
-//! that remembers what each step left unchanged. Wherever a system has a choice, both ask a
+//! that remembers what each step left unchanged, or from machine code that skips idle time. Wherever a system has a choice, both ask a
 //! [`Chooser`]: a seed, a [`Replay`] or a search. This crate knows nothing of IEC 61131-3 or YAML.
 
 mod alarms;

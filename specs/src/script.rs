@@ -137,6 +137,7 @@ impl<'a> Script<'a> {
     }
 
     pub fn flow(&mut self, scope: Scope, value: &typed::Expr) -> Checked<Flow> {
+        total::check_nesting(value)?;
         let (context, mut past) = (self.context(), total::Past(&mut self.past));
         let project = &mut self.library.projects[scope.project];
         let mut lowering = Lowering::new(project, self.system, context).with_history(&mut past);

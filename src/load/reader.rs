@@ -52,6 +52,7 @@ pub fn check_keys(node: &Node, known: &[&str], diagnostics: &mut Diagnostics) {
         let is_split_code = matches!(value.kind, Kind::Empty)
             && !text.chars().all(|c| c.is_alphabetic() || c == '_');
         diagnostics.push(match is_split_code {
+            _ if text.contains('\u{A0}') => error.hint(crate::yaml::NO_BREAK_SPACE),
             true => error.hint("inside `{ }`, code with a comma needs quotes around it"),
             false => error.hint(format!("the keys are {}", known.join(", "))).suggest(text, known),
         });

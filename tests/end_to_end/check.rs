@@ -43,7 +43,12 @@ fn the_examples_are_proved_and_their_faults_are_found() {
     for path in crate::examples::scenarios() {
         let name = path.file_name().unwrap().to_str().unwrap();
         let answer = example(name, &[]);
-        assert_eq!(answer.code, i32::from(name == "pulse-counter"), "{name}: {}", answer.json);
+        let code = match name {
+            "pulse-counter" => 1,
+            "commissioning" => 3,
+            _ => 0,
+        };
+        assert_eq!(answer.code, code, "{name}: {}", answer.json);
     }
     assert_eq!(example("sorting-station", &["--set", "FAULT=TRUE"]).code, 1);
     assert_eq!(

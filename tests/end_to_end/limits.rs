@@ -89,3 +89,20 @@ fn aliases_are_counted_and_entities_are_not_expanded() {
         "DOCTYPE",
     );
 }
+
+#[test]
+fn nested_indices_and_ranges_of_a_spec_are_bounded() {
+    let deep = format!("{}0{}", "a[".repeat(40), "]".repeat(40));
+    let ranges = "for: [i IN 1..900000, j IN 1..900000, k IN 1..0]";
+    for (entry, cause) in [
+        (format!("guarantee: {{g: '{deep} > 0'}}"), "nested more than 8"),
+        (
+            format!("parts: {{r: SR}}, connect: [{{{ranges}, link: 'TRUE [=] r.R'}}]"),
+            "1000000 connections",
+        ),
+    ] {
+        let specs = format!("specs: {{S: {{outputs: {{a: 'ARRAY[0..3] OF INT'}}, {entry}}}}}");
+        let errors = Folder::with(&[("s.yaml", &specs)]).answer(&["prove", "s.yaml"]).errors();
+        assert!(errors.iter().any(|(_, text)| text.contains(cause)), "{errors:?}");
+    }
+}

@@ -35,6 +35,7 @@ mod result_files;
 mod saved_forms;
 mod serve;
 mod specs;
+mod stored;
 mod structured_text;
 mod support;
 mod sweep;

@@ -155,7 +155,7 @@ fn a_served_run_shows_its_timeline_and_its_timing() {
         let arguments = ["serve", "scenario.yaml", "--for", "50ms", flag, "page.html"];
         let browser = page(&counter(4), &arguments, 1);
         assert_eq!(lanes(&browser), ["n=4", "odd=FALSE"]);
-        assert!(browser.texts("pre.note")[0].contains("late"));
+        assert!(browser.texts("pre.note")[0].contains("Lateness"));
     }
 }
 

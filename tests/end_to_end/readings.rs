@@ -152,3 +152,14 @@ fn a_deep_nest_of_calls_that_double_an_expression_is_refused() {
     let folder = Folder::program(&main_program("x : BOOL;", ";"), "", &property);
     assert_refused(&folder, "scenario.yaml:", "levels deep");
 }
+
+#[test]
+fn the_index_of_a_function_s_output_cannot_call_a_function() {
+    let source = "FUNCTION F : INT VAR_INPUT n : INT; END_VAR VAR_OUTPUT o : INT; END_VAR F := n; o := n; END_FUNCTION
+PROGRAM Main VAR a : ARRAY[0..3] OF INT; x : INT; END_VAR
+x := F(n := 2, o => a[F(n := 1)]);
+END_PROGRAM";
+    Folder::program(source, "", "")
+        .run(&[])
+        .assert_errors(&[("main.st:3:", "work out this index first")]);
+}

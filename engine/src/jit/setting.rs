@@ -33,16 +33,7 @@ impl<'a> Setting<'a> {
     /// `state` is that of the system, at an observation.
     pub fn of_round(system: &'a System, round: &'a Round, state: &[Word]) -> Self {
         let mut written = FxHashSet::default();
-        let mut note = |operation: &Operation| {
-            written.extend(match operation {
-                Operation::Assign(to, _)
-                | Operation::Choose { to, .. }
-                | Operation::Restart(_, to) => Some(to.extent(1)),
-                Operation::Copy { to, size, .. } => Some(to.extent(*size)),
-                Operation::Advance(timebase, _) => Some(one(timebase.slot())),
-                Operation::Raise(..) | Operation::Assume(_) | Operation::Jump(..) => None,
-            });
-        };
+        let mut note = |operation: &Operation| written.extend(operation.written_extent());
         system.for_each_action(&mut |action| action.operations().for_each(&mut note));
         system.start.iter().for_each(|action| action.operations().for_each(&mut note));
         written.extend(system.atoms.iter().map(|atom| one(atom.location)));

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use plcbip_components::{Action, Expr, Operation, Place, Slot};
+use plcbip_components::{Action, Expr, Operation, Slot};
 
 #[derive(Default)]
 pub struct Footprint(Vec<Range<u32>>);
@@ -28,16 +28,10 @@ impl Footprint {
 
     pub fn writes(action: &Action) -> Footprint {
         let mut footprint = Footprint::default();
-        for operation in action.operations() {
-            match operation {
-                Operation::Assign(to, _)
-                | Operation::Choose { to, .. }
-                | Operation::Restart(_, to) => footprint.add_place(to, 1),
-                Operation::Copy { to, size, .. } => footprint.add_place(to, *size),
-                Operation::Advance(timebase, _) => footprint.add_slot(timebase.slot()),
-                Operation::Raise(..) | Operation::Assume(_) | Operation::Jump(..) => {}
-            }
-        }
+        action
+            .operations()
+            .filter_map(Operation::written_extent)
+            .for_each(|extent| footprint.add(extent));
         footprint
     }
 
@@ -60,11 +54,11 @@ impl Footprint {
 
     fn add_reads(&mut self, expr: &Expr) {
         expr.walk(&mut |part| match part {
-            Expr::Load(place) => self.add_place(place, 1),
+            Expr::Load(place) => self.add(place.extent(1)),
             Expr::Now(timebase) => self.add_slot(timebase.slot()),
             Expr::Age(timebase, clock) => {
                 self.add_slot(timebase.slot());
-                self.add_place(clock, 1);
+                self.add(clock.extent(1));
             }
             _ => {}
         });
@@ -74,9 +68,7 @@ impl Footprint {
         self.0.push(slot.raw()..slot.raw() + 1);
     }
 
-    fn add_place(&mut self, place: &Place, size: u32) {
-        let indices = place.indices.iter();
-        let reach: u32 = indices.map(|index| index.count.saturating_sub(1) * index.stride).sum();
-        self.0.push(place.slot.raw()..place.slot.raw() + reach + size);
+    fn add(&mut self, extent: Range<usize>) {
+        self.0.push(extent.start as u32..extent.end as u32);
     }
 }

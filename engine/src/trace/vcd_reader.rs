@@ -1,6 +1,6 @@
 //! Reading the rows of a value change dump.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead};
 
 use plcbip_components::Time;
 use rustc_hash::FxHashMap;

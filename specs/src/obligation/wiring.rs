@@ -45,11 +45,18 @@ impl Wire {
 
 /// `None` after an error.
 pub fn wire(script: &mut Script, frame: &Frame) -> Option<Wiring> {
-    let (mut wires, mut is_complete) = (Vec::new(), true);
+    let (mut wires, mut is_complete, mut budget) = (Vec::new(), true, WIRE_LIMIT as i128);
     for link in &frame.spec.links {
-        is_complete &=
-            expand(script, frame, link, &link.ranges, &mut Namespace::default(), &mut wires)
-                .is_some();
+        is_complete &= expand(
+            script,
+            frame,
+            link,
+            &link.ranges,
+            &mut Namespace::default(),
+            &mut wires,
+            &mut budget,
+        )
+        .is_some();
     }
     let mut dependencies = Dependencies::of_parts(frame);
     let nodes: Vec<_> =
@@ -133,7 +140,8 @@ fn own_slots(frame: &Frame) -> impl Iterator<Item = Slot> {
     frame.outputs.iter().chain(&frame.variables).flat_map(Terminal::slots)
 }
 
-/// Adds a wire for each value of the variables of `ranges`.
+/// Adds a wire for each value of the variables of `ranges`. Each value counts against `budget`,
+/// also if an inner range is empty for it.
 fn expand(
     script: &mut Script,
     frame: &Frame,
@@ -141,6 +149,7 @@ fn expand(
     ranges: &[Binder],
     bound: &mut Namespace,
     wires: &mut Vec<Wire>,
+    budget: &mut i128,
 ) -> Option<()> {
     let names = [&*bound, &frame.names];
     let scope = Scope::new(frame, &names);
@@ -157,7 +166,9 @@ fn expand(
         return Some(());
     };
     let range = script.check(scope, |checker| checker.binder_range(binder))?;
-    if range.end().saturating_sub(*range.start()) > WIRE_LIMIT.saturating_sub(wires.len()) as i128 {
+    *budget =
+        budget.saturating_sub(range.end().saturating_sub(*range.start()).saturating_add(1).max(0));
+    if *budget < 0 {
         return script.refuse(Diagnostic::error(
             link.span,
             format!("a compound has at most {WIRE_LIMIT} connections"),
@@ -168,7 +179,7 @@ fn expand(
             binder.name.name.clone(),
             Binding::Value(Value::Integer(number, binder.name.span)),
         );
-        expand(script, frame, link, inner, bound, wires)
+        expand(script, frame, link, inner, bound, wires, budget)
     })
 }
 

@@ -1,9 +1,30 @@
 //! Expressions that cannot fail. A clause that divides by zero or misses an array is false.
 
-use plcbip_components::{Binary, Expr, Span, Test, Type};
+use plcbip_components::{Binary, Diagnostic, Expr, Span, Test, Type};
 use plcbip_connectors::System;
-use plcbip_software::Checked;
 use plcbip_software::lower::History;
+use plcbip_software::{Checked, typed};
+
+/// [`split`] repeats each index, so an expression grows threefold with each index inside another.
+const INDEX_NESTING_LIMIT: usize = 8;
+
+pub fn check_nesting(value: &typed::Expr) -> Checked<()> {
+    fn is_deeper(expr: &typed::Expr, levels: usize) -> bool {
+        expr.contains(&mut |part| match &*part.kind {
+            typed::ExprKind::Load(place) => {
+                place.indices().any(|index| levels == 0 || is_deeper(index, levels - 1))
+            }
+            _ => false,
+        })
+    }
+    if is_deeper(value, INDEX_NESTING_LIMIT) {
+        let message = format!("indices are nested more than {INDEX_NESTING_LIMIT} deep here");
+        return Err(
+            Diagnostic::error(value.span, message).hint("keep one in a variable of the spec")
+        );
+    }
+    Ok(())
+}
 
 /// The same value without its checks, and the condition that they all pass.
 pub fn split(mut expr: Expr) -> (Expr, Expr) {

@@ -58,7 +58,7 @@ fn statements() -> BoxedStrategy<String> {
         prop_oneof![
             parts.clone().prop_map(|(c, e, a, b)| format!("IF {c} THEN {a} ELSIF {e} THEN {b} ELSE d := d + 1; END_IF;")),
             (parts, one_of(&["EXIT", "CONTINUE"])).prop_map(|((c, e, a, b), leave)| {
-                format!("REPEAT {a} IF {c} THEN {leave}; END_IF; {b} UNTIL Next(i) MOD 4 = 0 OR {e} END_REPEAT;")
+                format!("REPEAT {a} IF {c} THEN {leave}; END_IF; {b} UNTIL Next(i) MOD 4 = 0 OR i > 40 OR {e} END_REPEAT;")
             }),
         ]
     });

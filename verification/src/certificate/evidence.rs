@@ -1,5 +1,7 @@
 //! Finding a proof of a model that Coq can check, and writing its data.
 
+use std::time::{Duration, Instant};
+
 use plcbip_components::{Scalar, Slot};
 use plcbip_connectors::{InteractionId, Meaning, System};
 
@@ -19,6 +21,9 @@ const EVIDENCE: &str = include_str!("../../coq/templates/Evidence.v");
 /// How many evaluations an enumeration may take: as the first choice, and as the last.
 const BRIEF: usize = 3_000_000;
 const LENGTHY: usize = 200_000_000;
+
+/// How long an invariant is sought before a lengthy enumeration is tried.
+const FIRST_ATTEMPT: Duration = Duration::from_secs(10);
 
 /// The numbers in one numeral of a refutation, and the items in one definition.
 const LINE: usize = 100;
@@ -55,21 +60,31 @@ pub fn find(
         let found = enumerate(&model.machine, forbidden, budget, &|| limits.are_over())?;
         Some(Evidence::Enumeration { states: found.states.len(), depth: found.depth })
     };
-    let induce = || by_induction(system, model, forbidden, limits.halved());
-    enumerated(BRIEF).map_or_else(induce, Ok).or_else(|failure| {
-        enumerated(LENGTHY).ok_or_else(|| {
-            let cause = match failure {
-                Failure::OutOfTime => {
-                    "no inductive invariant was found in time. Try a longer --timeout"
-                }
-                Failure::TooLarge => "the proof of its invariant is too large for Coq",
-                Failure::NotInductive => {
-                    "the invariant that was found is not inductive in the Coq model"
-                }
-                Failure::NoSolver => "the solver gave no proof of its invariant",
-            };
-            format!("the model has too many states to enumerate, and {cause}")
-        })
+    let induce = |limits| by_induction(system, model, forbidden, limits);
+    let soon = Instant::now() + FIRST_ATTEMPT;
+    let at_first = Limits {
+        deadline: Some(limits.halved().deadline.map_or(soon, |end| end.min(soon))),
+        ..limits
+    };
+    let found = enumerated(BRIEF).map_or_else(|| induce(at_first), Ok).or_else(|failure| {
+        match (enumerated(LENGTHY), failure) {
+            (Some(evidence), _) => Ok(evidence),
+            (None, Failure::OutOfTime) => induce(limits),
+            (None, other) => Err(other),
+        }
+    });
+    found.map_err(|failure| {
+        let cause = match failure {
+            Failure::OutOfTime => {
+                "no inductive invariant was found in time. Try a longer --timeout"
+            }
+            Failure::TooLarge => "the proof of its invariant is too large for Coq",
+            Failure::NotInductive => {
+                "the invariant that was found is not inductive in the Coq model"
+            }
+            Failure::NoSolver => "the solver gave no proof of its invariant",
+        };
+        format!("the model has too many states to enumerate, and {cause}")
     })
 }
 

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::of_callee;
 use crate::check::{Checked, Checker, fail};
 use crate::syntax::{self, Argument, Ident, PouKind, Section};
-use crate::typed::{Call, Expr, Instance, Interface, LocalId, Statement, Storage};
+use crate::typed::{Call, Expr, Instance, Interface, LocalId, Statement, StatementKind, Storage};
 
 impl Checker<'_> {
     pub(super) fn connect_all(
@@ -109,11 +109,15 @@ impl Checker<'_> {
             }
             call.references.push((id, place));
         } else if variable.section == Section::Output {
-            call.outputs.push(self.output(
-                of_callee(interface, id, value.span),
-                is_negated,
-                value,
-            )?);
+            let output = self.output(of_callee(interface, id, value.span), is_negated, value)?;
+            // A call in the index could run this function again, before all its results are read.
+            if let (Instance::None, StatementKind::Assign(target, _)) =
+                (&call.instance, &output.kind)
+                && target.indices().any(Expr::has_effects)
+            {
+                return fail(value.span, "work out this index first, and keep it in a variable");
+            }
+            call.outputs.push(output);
         } else {
             let value = self.expr(value, ty)?;
             let is_library = self.project.pous[call.routine.pou].is_standard;
