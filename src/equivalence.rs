@@ -15,11 +15,8 @@ pub fn equivalence(
     options: &CheckOptions,
 ) -> Result<Report, Error> {
     let paths = [first.as_ref(), second.as_ref()];
-    let load = || {
-        load::pair::load(paths).map_err(|failure| {
-            Error::diagnosed(&failure.sources, &failure.diagnostics).or_about(paths[1])
-        })
-    };
+    let load =
+        || load::pair::load(paths).map_err(|failure| Error::from(failure).or_about(paths[1]));
     let mut report = Scenario::of_model(paths[0].to_owned(), stack::deep(load)?).check(options)?;
     for property in report.properties.iter_mut().filter(|property| {
         property.name == load::pair::NO_ERROR && property.verdict == Verdict::Violated

@@ -10,6 +10,10 @@ use plcbip_components::{Diagnostic, Severity, Sources};
 use serde::Serialize;
 
 use self::snippet::Snippet;
+use crate::model::Failure;
+
+/// The most names that a message lists.
+const NAME_LIMIT: usize = 12;
 
 /// Bad input, or a file that could not be read or written. It displays all its messages.
 #[derive(Clone, Debug)]
@@ -129,9 +133,24 @@ impl Message {
     }
 }
 
+/// The first few of some names, and how many more there are.
+pub(crate) fn listed(names: &[impl fmt::Display]) -> String {
+    let first: Vec<_> = names.iter().take(NAME_LIMIT).map(|name| format!("`{name}`")).collect();
+    match names.len() - first.len() {
+        0 => first.join(", "),
+        more => format!("{} and {more} more", first.join(", ")),
+    }
+}
+
 /// As much of a line of source as a person can read, around `position`.
 pub(crate) fn clipped_line(position: &plcbip_components::Position) -> String {
     Snippet::new(position, 0).text.trim().to_owned()
+}
+
+impl From<Failure> for Error {
+    fn from(failure: Failure) -> Error {
+        Error::diagnosed(&failure.sources, &failure.diagnostics)
+    }
 }
 
 impl From<Message> for Error {

@@ -10,7 +10,6 @@ use plcbip_software::export::{self, Language, Outline};
 use plcbip_verification::export::{Export, Refusal, aiger, bip, promela};
 
 use crate::load::{DEFAULT_CYCLE, Library};
-use crate::model::Failure;
 use crate::output::Claims;
 use crate::{Error, LoadOptions, Message, Scenario, find_scenarios, load, stack};
 
@@ -82,9 +81,7 @@ fn library_in_c(path: &Path, refusal: &Error) -> Option<Result<Exported, Error>>
     stack::deep(|| {
         let Library { mut project, sources, files, .. } = match load::library(&[path.to_owned()]) {
             Ok(library) => library,
-            Err(Failure { sources, diagnostics }) => {
-                return Some(Err(Error::diagnosed(&sources, &diagnostics).or_about(path)));
-            }
+            Err(failure) => return Some(Err(Error::from(failure).or_about(path))),
         };
         project.own_pous().next()?;
         project.deploy(None, &[], Span::NOWHERE).err()?;

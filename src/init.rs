@@ -55,7 +55,7 @@ fn text(sources: &[PathBuf], main: Option<&str>, scenario: &Path) -> Result<Stri
         for hint in failure.diagnostics.iter_mut().filter_map(|each| each.hint.as_mut()) {
             *hint = hint.replace("`software.main`", "`--main`");
         }
-        Error::diagnosed(&failure.sources, &failure.diagnostics)
+        Error::from(failure)
     })?;
     let folder =
         scenario.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));

@@ -73,8 +73,7 @@ pub fn prove(
 }
 
 pub(crate) fn load_specs(path: &Path, options: &LoadOptions) -> Result<SpecFile, Error> {
-    load::specs::load(path, &options.0)
-        .map_err(|failure| Error::diagnosed(&failure.sources, &failure.diagnostics).or_about(path))
+    load::specs::load(path, &options.0).map_err(|failure| Error::from(failure).or_about(path))
 }
 
 fn prove_specs(file: SpecFile, options: &ProveOptions) -> Result<Report, Error> {

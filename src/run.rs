@@ -24,9 +24,6 @@ use crate::output::{Claims, Output, format_of};
 use crate::plot::{PlotFile, TRACE_FORMATS};
 use crate::{Error, Message, Report, Scenario, result_files, stack, text};
 
-/// The most inputs that the warning about unlisted ones names.
-const NAMED_INPUTS: usize = 12;
-
 impl Scenario {
     /// Simulates one behaviour, with the properties as monitors.
     ///
@@ -191,11 +188,7 @@ fn bad_replay(path: &Path, error: &ReplayError) -> Error {
 /// Says what becomes of them: of one, and of several.
 pub(crate) fn unlisted_inputs(model: &Model, [of_one, of_several]: [&str; 2]) -> Option<Message> {
     let inputs = &model.unlisted_inputs;
-    let names: Vec<_> = inputs.iter().take(NAMED_INPUTS).map(|name| format!("`{name}`")).collect();
-    let mut names = names.join(", ");
-    if inputs.len() > NAMED_INPUTS {
-        names += &format!(" and {} more", inputs.len() - NAMED_INPUTS);
-    }
+    let names = crate::error::listed(inputs);
     let text = match inputs.len() {
         0 => return None,
         1 => format!("the input {names} is not listed, so {of_one}"),

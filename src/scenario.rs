@@ -105,9 +105,8 @@ impl Scenario {
 
     fn read(path: PathBuf, settings: &Settings) -> Result<Scenario, Error> {
         stack::deep(|| {
-            let model = load::load(&path, settings).map_err(|failure| {
-                Error::diagnosed(&failure.sources, &failure.diagnostics).or_about(&path)
-            })?;
+            let model = load::load(&path, settings)
+                .map_err(|failure| Error::from(failure).or_about(&path))?;
             Ok(Scenario::of_model(path, model))
         })
     }

@@ -43,9 +43,6 @@ use crate::model::Model;
 use crate::run::{account, unlisted_inputs};
 use crate::{Error, Message, Report, Scenario, Verdict, stack};
 
-/// The most variables that the warning about those without a place in Modbus names.
-const NAMED_VARIABLES: usize = 12;
-
 impl Scenario {
     /// Runs one behaviour in real time, with the properties as monitors, and blocks until it ends.
     ///
@@ -102,12 +99,9 @@ impl Scenario {
             warnings.push(Message::warning(text));
         }
         if let unserved @ [_, ..] = model.modbus.unserved.as_slice() {
-            let mut names = unserved[..unserved.len().min(NAMED_VARIABLES)].join("`, `") + "`";
-            if unserved.len() > NAMED_VARIABLES {
-                names += &format!(" and {} more", unserved.len() - NAMED_VARIABLES);
-            }
+            let names = crate::error::listed(unserved);
             let mut warning =
-                Message::warning(format!("OpenPLC's mapping has no place for `{names}"));
+                Message::warning(format!("OpenPLC's mapping has no place for {names}"));
             warning.hint = Some("a scenario gives places under `modbus: server:`".to_owned());
             warnings.push(warning);
         }

@@ -49,9 +49,7 @@ fn method((folder, method): &(String, Method)) -> String {
 }
 
 fn hash(path: &PathBuf) -> Result<String, Error> {
-    let bytes = std::fs::read(path).map_err(|cause| {
-        Error::about(path, format!("cannot read `{}`: {cause}", path.display()))
-    })?;
+    let bytes = std::fs::read(path).map_err(|cause| Error::reading(path, &cause))?;
     let digits: String = Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
     Ok(format!("    {digits}  {}\n", path.display().to_string().replace(char::is_control, " ")))
 }

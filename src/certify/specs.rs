@@ -106,11 +106,9 @@ impl Draft<'_> {
         record: RecordId,
         arguments: &[(usize, i128)],
     ) {
-        let is_machine =
-            spec.behaviour.is_some() && spec.implementation.is_none() && !spec.is_compound();
         let premises = [
             (spec.is_compound(), Premise::Parts),
-            (is_machine, Premise::Machine),
+            (prove::specs::is_machine(spec), Premise::Machine),
             (true, Premise::Spec),
         ];
         for (_, premise) in premises.into_iter().filter(|(applies, _)| *applies) {

@@ -24,6 +24,9 @@ const KEYS: [&str; 5] = ["parameters", "components", "connectors", "priorities",
 /// How many components, and how many connectors, a model may have.
 pub const COUNT_LIMIT: usize = 1_000_000;
 
+/// How deep compounds may nest, and connectors. Each level repeats the names or ports below it.
+pub const DEPTH_LIMIT: usize = 1000;
+
 /// The environment's components and connectors, while they are loaded.
 pub struct Plant {
     /// `now` and `dt`.
@@ -42,6 +45,8 @@ pub struct Plant {
     /// The compounds that are being instantiated.
     enclosing: Vec<Name>,
     instances: usize,
+    /// How many connectors are being built, each for the one before.
+    pub open_connectors: usize,
 }
 
 struct TypeEntry {
@@ -91,6 +96,7 @@ impl Plant {
             described,
             enclosing,
             instances: 0,
+            open_connectors: 0,
         }
     }
 
@@ -329,6 +335,10 @@ impl Loader {
             Body::Compound(_) if plant.enclosing.contains(&type_name.name) => {
                 self.refuse(type_name.span, format!("`{}` contains itself", type_name.name))
             }
+            Body::Compound(_) if plant.enclosing.len() == DEPTH_LIMIT => self.refuse(
+                type_name.span,
+                format!("compounds are nested more than {DEPTH_LIMIT} deep here"),
+            ),
             Body::Compound(compound) => {
                 plant.enclosing.push(type_name.name.clone());
                 let members = self.compound(plant, path, compound, parameters);

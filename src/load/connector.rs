@@ -15,7 +15,7 @@ use plcbip_software::{Binding, Namespace, Value};
 use rustc_hash::FxHashSet;
 
 use super::Loader;
-use super::compound::{COUNT_LIMIT, Plant};
+use super::compound::{COUNT_LIMIT, DEPTH_LIMIT, Plant};
 
 /// What a connector can name as a member.
 #[derive(Clone)]
@@ -89,6 +89,8 @@ struct Built {
     /// The first slot of each, and whether its port takes part whenever this does.
     exports: Vec<(Slot, bool)>,
     drafts: Vec<usize>,
+    /// The levels of connectors in it.
+    depth: usize,
 }
 
 impl Loader {
@@ -242,7 +244,9 @@ impl Loader {
 
     fn build(&mut self, plant: &mut Plant, draft: usize) {
         if !std::mem::replace(&mut plant.drafts[draft].is_started, true) {
+            plant.open_connectors += 1;
             plant.drafts[draft].built = self.connector(plant, draft);
+            plant.open_connectors -= 1;
         }
     }
 
@@ -258,6 +262,7 @@ impl Loader {
                 parts.extend(built.map(|built| (member, bound, built)));
             }
         }
+        let depth = 1 + parts.iter().map(|(.., built)| built.depth).max().unwrap_or(0);
         let all: Vec<_> = parts.iter().map(|(member, ..)| member.participation).collect();
         let is_certain =
             |member: &MemberEntry| member.participation.is_certain(all.iter().copied());
@@ -308,7 +313,7 @@ impl Loader {
         }
         let connector = Connector { name, span: entry.name.span, members, guard, action };
         self.check_atoms_differ(&connector)?;
-        Some(Built { part: Part::Connector(Box::new(connector)), exports, drafts })
+        Some(Built { part: Part::Connector(Box::new(connector)), exports, drafts, depth })
     }
 
     fn part(
@@ -329,9 +334,17 @@ impl Loader {
                     part: Part::Port(port),
                     exports: exports.iter().filter_map(slot).map(|slot| (slot, true)).collect(),
                     drafts: Vec::new(),
+                    depth: 0,
                 })
             }
             End::Connector(inner) => {
+                let below = plant.drafts[inner].built.as_ref().map_or(0, |built| built.depth);
+                if plant.open_connectors + below >= DEPTH_LIMIT {
+                    return self.refuse(
+                        path.span,
+                        format!("connectors are nested more than {DEPTH_LIMIT} deep here"),
+                    );
+                }
                 self.build(plant, inner);
                 let built = plant.drafts[inner].built.clone();
                 if built.is_none() && !self.project.diagnostics.has_errors() {

@@ -17,15 +17,13 @@ use plcbip_specs::record::{Argument, Cycle, Instance, Library, Part, ProjectId, 
 
 use super::import::Document;
 use super::software::SoftwareSection;
-use super::{Loader, Validation, in_order, scenario};
+use super::{DEFAULT_CYCLE, Loader, Validation, in_order, scenario};
 use crate::model::{Failure, Settings, Specs, StandIns};
 use crate::yaml::{self, Node};
 
 /// The keys of a file of specs that a scenario does not have.
 pub const OWN_KEYS: [&str; 3] = ["cycle", "sources", "prove"];
 const SHARED_KEYS: [&str; 5] = ["version", "name", "constants", "import", "specs"];
-
-const DEFAULT_CYCLE: Time = Time::millis(10);
 
 /// How deep compounds may nest.
 const DEPTH_LIMIT: usize = 100;

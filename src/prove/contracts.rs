@@ -51,9 +51,8 @@ impl Contracts {
     }
 
     pub fn load(paths: &[PathBuf]) -> Result<Contracts, Error> {
-        let mut library = load::library(paths).map_err(|failure| {
-            Error::diagnosed(&failure.sources, &failure.diagnostics).or_about(&paths[0])
-        })?;
+        let mut library =
+            load::library(paths).map_err(|failure| Error::from(failure).or_about(&paths[0]))?;
         let project = &mut library.project;
         let mut subjects = Vec::new();
         for pou in project.subjects_of_proofs() {

@@ -173,8 +173,7 @@ pub fn as_scenario(
     let name = system.atoms.first().map(|atom| atom.type_name.to_string()).unwrap_or_default();
     let signals = system.properties.iter().map(|property| &property.signals);
     let plot = signals.max_by_key(|signals| signals.len()).cloned().unwrap_or_default();
-    let mut model = load::bare_model(name, system, sources.clone(), files)
-        .map_err(|failure| Error::diagnosed(&failure.sources, &failure.diagnostics))?;
+    let mut model = load::bare_model(name, system, sources.clone(), files).map_err(Error::from)?;
     model.plot = plot;
     Ok(Scenario::of_model(files.first().cloned().unwrap_or_default(), model))
 }

@@ -83,7 +83,7 @@ impl Prover<'_> {
         if let Some(code) = &spec.implementation {
             let obligation = referee.built(subject.code(code))?;
             step.reports.extend(referee.claims(&spec, &obligation)?);
-        } else if spec.behaviour.is_some() && !spec.is_compound() {
+        } else if is_machine(&spec) {
             let obligation = referee.built(subject.machine())?;
             step.reports.extend(referee.claims(&spec, &obligation)?);
         }
@@ -213,13 +213,16 @@ impl Prover<'_> {
     }
 }
 
+/// Whether its guarantees follow from its transition system alone.
+pub fn is_machine(spec: &Spec) -> bool {
+    spec.behaviour.is_some() && spec.implementation.is_none() && !spec.is_compound()
+}
+
 fn bases(spec: &Spec) -> Vec<Basis> {
-    let is_machine =
-        spec.behaviour.is_some() && spec.implementation.is_none() && !spec.is_compound();
     let all = [
         (spec.implementation.is_some(), Basis::Code),
         (spec.is_compound(), Basis::Parts),
-        (is_machine, Basis::Machine),
+        (is_machine(spec), Basis::Machine),
         (spec.is_assumed(), Basis::Assumed),
     ];
     all.into_iter().filter_map(|(applies, basis)| applies.then_some(basis)).collect()

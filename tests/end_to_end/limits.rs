@@ -106,3 +106,21 @@ fn nested_indices_and_ranges_of_a_spec_are_bounded() {
         assert!(errors.iter().any(|(_, text)| text.contains(cause)), "{errors:?}");
     }
 }
+
+#[test]
+fn compounds_and_connectors_nest_to_a_bounded_depth() {
+    let chain: String =
+        (0..5000).map(|n| format!(", T{n}: {{components: {{c: T{}}}}}", n + 1)).collect();
+    assert_refused(
+        "a.yaml",
+        &format!("types: {{T5000: {{}}{chain}}}\ncomponents: {{c: T0}}"),
+        "1000 deep",
+    );
+    for inner in ["j IN i + 1..MIN(i + 1, 4999)", "j IN MAX(i - 1, 0)..i - 1"] {
+        let members = format!("['a[i].p', {{for: '{inner}', port: 'c[j]'}}]");
+        let plant = format!(
+            "components: {{a: {{type: A, count: 5000}}}}\nconnectors: {{c: {{for: i IN 0..4999, rendezvous: {members}}}}}"
+        );
+        assert_refused("a.yaml", &format!("types: {{{ATOM}}}\n{plant}"), "1000 deep");
+    }
+}

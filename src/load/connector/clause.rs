@@ -1,12 +1,13 @@
 //! A connector's guards and actions, and what they may read and write.
 
+use plcbip_components::{Action, Expr, Name};
+use plcbip_software::check::{Mention, Permits};
+use plcbip_software::syntax;
+use plcbip_software::{Checker, Namespace};
+
 use super::{Access, Clause};
 use crate::load::Loader;
 use crate::load::compound::Plant;
-use plcbip_components::{Action, Expr, Name};
-use plcbip_software::check::{Mention, Permits};
-use plcbip_software::syntax::{self};
-use plcbip_software::{Checker, Namespace};
 
 impl Loader {
     pub(super) fn connector_guard(

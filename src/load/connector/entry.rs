@@ -1,12 +1,14 @@
 //! Connectors and priorities, as they are written.
 
-use super::{Clause, ConnectorEntry, Glue, MemberEntry, PriorityEntry};
-use crate::load::Loader;
-use crate::yaml::Node;
+use std::rc::Rc;
+
 use plcbip_connectors::Participation;
 use plcbip_software::parse;
 use plcbip_software::syntax::{Binder, Ident};
-use std::rc::Rc;
+
+use super::{Clause, ConnectorEntry, Glue, MemberEntry, PriorityEntry};
+use crate::load::Loader;
+use crate::yaml::Node;
 
 impl Loader {
     pub(in crate::load) fn glue(&mut self, node: &Node) -> Glue {

@@ -1,12 +1,13 @@
 //! Priorities, over the connectors that they name.
 
-use super::{Draft, End, PriorityEntry};
-use crate::load::Loader;
-use crate::load::compound::Plant;
 use plcbip_components::{Diagnostic, Expr, Name};
 use plcbip_connectors::Rule;
 use plcbip_software::Namespace;
-use plcbip_software::syntax::{self};
+use plcbip_software::syntax;
+
+use super::{Draft, End, PriorityEntry};
+use crate::load::Loader;
+use crate::load::compound::Plant;
 
 impl Loader {
     pub(super) fn rule(
