@@ -48,6 +48,7 @@ pub mod serve;
 mod stack;
 pub mod sweep;
 mod text;
+mod time;
 mod yaml;
 
 /// The JSON Schema of scenarios and files of specs, for editors.

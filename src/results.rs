@@ -8,12 +8,13 @@ mod summary;
 
 use std::time::Duration;
 
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 pub use self::coverage::{Coverage, CoveragePoint, PointKind, Tally};
 pub use self::proof::{Basis, ProofStep};
-pub(crate) use self::summary::{account_of, when};
+pub(crate) use self::summary::{account_of, counted, when};
 use crate::exhibit::Appendix;
+use crate::time::milliseconds;
 use crate::{Error, Message};
 
 /// The version of the JSON format.
@@ -291,16 +292,5 @@ impl Report {
     /// The property of that name, in any letter case.
     pub fn property(&self, name: &str) -> Option<&PropertyReport> {
         self.properties.iter().find(|property| property.name.eq_ignore_ascii_case(name))
-    }
-}
-
-/// An integer where it is whole, so that `340` does not become `340.0`.
-fn milliseconds<S: Serializer>(time: &Option<Duration>, serializer: S) -> Result<S::Ok, S::Error> {
-    match time.map(|time| time.as_nanos()) {
-        Some(nanos) if nanos % 1_000_000 == 0 => {
-            serializer.serialize_u64((nanos / 1_000_000) as u64)
-        }
-        Some(nanos) => serializer.serialize_f64(nanos as f64 / 1e6),
-        None => serializer.serialize_none(),
     }
 }

@@ -26,10 +26,9 @@ mod page;
 mod session;
 mod summary;
 
-use std::time::Duration;
 use std::{panic, thread};
 
-use plcbip_components::{Expr, Signal, Slot, Time, Type};
+use plcbip_components::{Expr, Signal, Slot, Type};
 use plcbip_connectors::{System, Timing};
 use plcbip_engine::{Journal, Replay, settable, simulate_open};
 
@@ -41,6 +40,7 @@ use self::session::Session;
 pub use self::summary::{Connection, Gap, Lateness, Summary};
 use crate::model::Model;
 use crate::run::{account, unlisted_inputs};
+use crate::time::as_duration;
 use crate::{Error, Message, Report, Scenario, Verdict, stack};
 
 impl Scenario {
@@ -162,8 +162,4 @@ pub(crate) fn settable_slot(system: &System, signal: &Signal) -> Option<(Slot, T
     // A conversion that changes no bit, such as INT_TO_DINT, leaves no trace in the expression.
     let is_same = |ty: &Type| ty.scalar() == signal.ty.scalar();
     Some((slot, settable(system, slot).filter(is_same)?))
-}
-
-fn as_duration(time: Time) -> Duration {
-    Duration::from_nanos(time.max(Time::ZERO).word())
 }

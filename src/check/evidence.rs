@@ -168,7 +168,7 @@ impl Scenario {
 fn mark(report: &PropertyReport, event: &Event) -> Mark {
     let kind =
         if report.verdict == Verdict::Holds { MarkKind::Witness } else { MarkKind::Violation };
-    let time = Time(event.time.map_or(0, |time| time.as_nanos() as i64));
+    let time = event.time.map_or(Time::ZERO, crate::time::model_time);
     Mark { kind, property: report.name.clone(), time, steps: event.steps.unwrap_or(0) }
 }
 

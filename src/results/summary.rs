@@ -2,10 +2,9 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use plcbip_components::Time;
-
 use super::proof::{arguments, write_trees};
 use super::{Event, PropertyReport, Report, Stop, StopCause, Verdict};
+use crate::time::model_time;
 
 /// The most values that are listed under an event. The JSON result has them all.
 const VALUE_LIMIT: usize = 12;
@@ -158,10 +157,6 @@ fn write_change(out: &mut Formatter<'_>, change: &crate::Change) -> fmt::Result 
     writeln!(out, "{}", line.trim_end_matches([' ', ':']))
 }
 
-fn model_time(time: std::time::Duration) -> Time {
-    Time(time.as_nanos().try_into().unwrap_or(i64::MAX))
-}
-
 fn write_evidence(out: &mut Formatter<'_>, event: &Event) -> fmt::Result {
     for value in event.values.iter().take(VALUE_LIMIT) {
         writeln!(out, "{INDENT}  {} = {}", value.signal, value.value)?;
@@ -213,6 +208,6 @@ fn tally(verdicts: impl Iterator<Item = Verdict>, holds: &str) -> String {
         .join(", ")
 }
 
-fn counted(count: u64, noun: &str) -> String {
+pub fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

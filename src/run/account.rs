@@ -1,7 +1,5 @@
 //! From the engine's outcome to the public report.
 
-use std::time::Duration;
-
 use plcbip_components::{Signal, Span, Time, Word, literal};
 use plcbip_connectors::{Meaning, Property, PropertyId, Timing};
 use plcbip_engine::{Doubt, Ending, Finding, Outcome, PropertyOutcome};
@@ -95,7 +93,7 @@ fn event(model: &Model, finding: &Finding) -> Event {
 pub(crate) fn moment(model: &Model, time: Time, steps: u64) -> Event {
     match model.system.timing {
         Timing::Untimed => Event { steps: Some(steps), ..Event::default() },
-        _ => Event { time: Some(Duration::from_nanos(time.0.max(0) as u64)), ..Event::default() },
+        _ => Event { time: Some(crate::time::as_duration(time)), ..Event::default() },
     }
 }
 

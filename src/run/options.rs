@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use plcbip_components::Time;
 use plcbip_engine::Limit;
 
 /// How to run a scenario, and which files to write. What is not set here, the scenario decides.
@@ -75,7 +74,7 @@ impl RunOptions {
 
     /// Runs the scans that start before this model time. It replaces [`steps`](Self::steps).
     pub fn duration(self, duration: Duration) -> Self {
-        let end = Time(duration.as_nanos().try_into().unwrap_or(i64::MAX));
+        let end = crate::time::model_time(duration);
         Self { limit: Some(Limit::Duration(end)), ..self }
     }
 

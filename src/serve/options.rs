@@ -7,8 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use super::summary::{Gap, model_time};
+use super::summary::Gap;
 use crate::Message;
+use crate::time::model_time;
 
 /// How to serve a scenario.
 #[derive(Clone, Debug)]

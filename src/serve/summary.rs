@@ -3,8 +3,9 @@
 use std::fmt::{self, Display, Formatter};
 use std::time::Duration;
 
-use plcbip_components::Time;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
+
+use crate::time::{milliseconds, model_time};
 
 /// The most gaps that the text lists. The JSON result has them all.
 const GAP_LIMIT: usize = 10;
@@ -68,7 +69,7 @@ pub struct Gap {
     #[serde(rename = "from_ms", serialize_with = "milliseconds")]
     pub from: Duration,
     /// The first exchange after it, if there was one.
-    #[serde(rename = "to_ms", serialize_with = "optional_milliseconds")]
+    #[serde(rename = "to_ms", serialize_with = "milliseconds")]
     pub to: Option<Duration>,
     /// The first thing that went wrong.
     pub cause: String,
@@ -99,27 +100,5 @@ impl Display for Summary {
             }
         }
         self.replay.iter().try_for_each(|path| write!(out, "\nTo repeat it: run --replay {path}"))
-    }
-}
-
-pub(super) fn model_time(time: Duration) -> Time {
-    Time(time.as_nanos().try_into().unwrap_or(i64::MAX))
-}
-
-/// An integer where it is whole, as elsewhere in a report.
-fn milliseconds<S: Serializer>(time: &Duration, serializer: S) -> Result<S::Ok, S::Error> {
-    match time.as_nanos() {
-        nanos if nanos % 1_000_000 == 0 => serializer.serialize_u64((nanos / 1_000_000) as u64),
-        nanos => serializer.serialize_f64(nanos as f64 / 1e6),
-    }
-}
-
-fn optional_milliseconds<S: Serializer>(
-    time: &Option<Duration>,
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    match time {
-        Some(time) => milliseconds(time, serializer),
-        None => serializer.serialize_none(),
     }
 }

@@ -1,6 +1,5 @@
 //! A sweep and its runs as command lines.
 
-use plcbip_components::Time;
 use plcbip_software::profile::Granularity;
 
 use super::Options;
@@ -8,6 +7,7 @@ use super::grid::{Grid, RunId};
 use super::options::Length;
 use super::plan::Plan;
 use crate::Backend;
+use crate::time::model_time;
 
 /// The command that makes this one run again, for a POSIX shell in the same folder.
 pub fn repeating(plan: &Plan, run: RunId) -> String {
@@ -39,9 +39,7 @@ pub fn of_every_run(options: &Options) -> Vec<String> {
     let constants =
         settings.constants.iter().map(|(name, value)| flag("--set", format!("{name}={value}")));
     let length = options.length.map(|length| match length {
-        Length::Duration(time) => {
-            flag("--for", Time(time.as_nanos().try_into().unwrap_or(i64::MAX)))
-        }
+        Length::Duration(time) => flag("--for", model_time(time)),
         Length::Steps(steps) => flag("--steps", steps),
     });
     let granularity = settings.granularity.map(|granularity| match granularity {

@@ -3,7 +3,7 @@
 use std::fmt::{self, Formatter};
 
 use super::{Constant, Rate, Summary};
-use crate::results::when;
+use crate::results::{counted, when};
 use crate::{PropertyReport, Report, Verdict};
 
 /// The most rows of one property, and the most commands. The files have them all.
@@ -155,5 +155,5 @@ fn percent(share: f64) -> String {
 }
 
 fn runs(count: u64) -> String {
-    format!("{count} run{}", if count == 1 { "" } else { "s" })
+    counted(count, "run")
 }

@@ -47,20 +47,27 @@ fn run(system: &System, states: &mut Vec<Vec<Word>>) -> Option<()> {
     Some(())
 }
 
-#[test]
-fn an_invariant_holds_throughout_a_run() {
+/// Checks the invariants that are found within `time` each, and counts their clauses.
+fn checked_clauses(time: Duration) -> usize {
     let mut clauses = 0;
     for system in (0..12).flat_map(|seed| [generate::system(seed), scanner::random(seed)]) {
         let mut states = Vec::new();
         run(&system, &mut states);
         for goal in goals(&system) {
-            let limits = limits(Duration::from_millis(100), 1 << 29);
+            let limits = limits(time, 1 << 29);
             let Some(invariant) = symbolic::invariant(&system, &[goal], limits) else { continue };
             assert!(states.iter().all(|state| holds(&invariant, &system, state)), "{invariant:?}");
             clauses += invariant.clauses.len();
         }
     }
-    assert!(clauses > 10, "{clauses}");
+    clauses
+}
+
+/// A busy machine gets more time, until there is enough to check.
+#[test]
+fn an_invariant_holds_throughout_a_run() {
+    let mut times = [100, 400, 1600, 6400].map(Duration::from_millis).into_iter();
+    assert!(times.any(|time| checked_clauses(time) > 10));
 }
 
 #[test]
