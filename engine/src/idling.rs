@@ -15,6 +15,10 @@ use plcbip_connectors::fusion::{Round, rests};
 use self::line::{Horizon, Line};
 use crate::jit::TIME_LIMIT;
 
+/// How many instructions a forecast may repeat in loops. It is far slower than compiled code, and
+/// the round that it looks at may be one that never ends.
+const REPETITION_LIMIT: usize = 1 << 20;
+
 /// Each of its methods gives `None` where it cannot tell that nothing happens.
 pub struct Forecast<'a> {
     system: &'a System,
@@ -43,7 +47,8 @@ impl<'a> Forecast<'a> {
 
     fn run(&mut self) -> Option<()> {
         let (instructions, mut next) = (self.round.action.instructions(), 0);
-        while let Some(instruction) = instructions.get(next) {
+        for _ in 0..instructions.len() + REPETITION_LIMIT {
+            let Some(instruction) = instructions.get(next) else { return Some(()) };
             next += 1;
             match &instruction.operation {
                 Operation::Jump(condition, target) => {
@@ -54,7 +59,7 @@ impl<'a> Forecast<'a> {
                 other => self.perform(other)?,
             }
         }
-        Some(())
+        None
     }
 
     fn perform(&mut self, operation: &Operation) -> Option<()> {
