@@ -15,6 +15,7 @@
 //! # Ok::<(), plcbip::Error>(())
 //! ```
 
+mod conductor;
 mod files;
 mod link;
 mod mirror;
@@ -23,7 +24,6 @@ mod network;
 mod options;
 mod pace;
 mod page;
-mod session;
 mod summary;
 
 use std::{panic, thread};
@@ -32,11 +32,11 @@ use plcbip_components::{Expr, Signal, Slot, Type};
 use plcbip_connectors::{System, Timing};
 use plcbip_engine::{Journal, Replay, settable, simulate_open};
 
+use self::conductor::Conductor;
 use self::files::Files;
 use self::network::Network;
 pub use self::options::{Notice, ServeOptions};
 use self::page::Subject;
-use self::session::Session;
 pub use self::summary::{Connection, Gap, Lateness, Summary};
 use crate::model::Model;
 use crate::run::{account, unlisted_inputs};
@@ -123,12 +123,12 @@ fn run_live(
         let (run_end, network_end) = link::open();
         let serving = thread::Builder::new().spawn_scoped(scope, || network.run(network_end));
         let serving = serving.map_err(|cause| Error::new(format!("cannot serve: {cause}")))?;
-        let mut session = Session::new(model, options, shown, run_end);
-        let mut journal = Journal::new(&model.system, &mut session);
+        let mut conductor = Conductor::new(model, options, shown, run_end);
+        let mut journal = Journal::new(&model.system, &mut conductor);
         let outcome = simulate_open(&model.system, seed, &mut journal, &mut ());
         let outcome = outcome.map_err(|cause| Error::new(cause.to_string()))?;
         let replay = journal.finish(seed, &outcome);
-        let lateness = session.finish();
+        let lateness = conductor.finish();
         let traffic = serving.join().unwrap_or_else(|cause| panic::resume_unwind(cause));
         let summary = Summary {
             speed: options.speed,

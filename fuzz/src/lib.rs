@@ -42,7 +42,8 @@ pub fn source(name: &str, bytes: &[u8]) {
     if is_sound || bytes.len().is_multiple_of(16) {
         let profile = if bytes.len().is_multiple_of(3) { "openplc" } else { "iec" };
         file(name, bytes);
-        let scenario = format!("software: {{sources: [{name}], profile: {profile}, loop_limit: 500}}");
+        let scenario =
+            format!("software: {{sources: [{name}], profile: {profile}, loop_limit: 500}}");
         run(file("scenario.yaml", scenario)).ok();
     }
 }

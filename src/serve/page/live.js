@@ -17,7 +17,7 @@
 
 /**
  * @typedef {object} LiveState
- * @property {string} session
+ * @property {string} run_id
  * @property {string} name
  * @property {number} time_ms
  * @property {number} [scans]
@@ -108,8 +108,8 @@ class SignalRow {
 /** All that is shown of one run. */
 class LiveRun {
   /** @param {LiveState} state */
-  constructor({ session, name, signals }) {
-    this.session = session;
+  constructor({ run_id, name, signals }) {
+    this.run_id = run_id;
     /** The number of the next row of the history. */
     this.since = 0;
     this.shownProperties = "";
@@ -238,7 +238,7 @@ async function followRun() {
     if (!state) {
       showStatus("not connected");
       wait = RETRY_MS;
-    } else if (state.session !== run?.session) {
+    } else if (state.run_id !== run?.run_id) {
       // This is the first reply, or `serve` was started again, perhaps with other signals.
       run = new LiveRun(state);
     } else {

@@ -12,7 +12,7 @@ use crate::serve::settable_slot;
 
 pub struct Subject {
     /// Tells this run from an earlier one on the same port, which an open page may still show.
-    pub session: String,
+    pub run_id: String,
     pub name: String,
     pub has_scans: bool,
     pub lanes: Vec<Lane>,
@@ -40,7 +40,7 @@ impl Subject {
         };
         let properties = account::in_order(system).into_iter();
         Subject {
-            session: UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos().to_string(),
+            run_id: UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos().to_string(),
             name: model.name.clone(),
             has_scans: matches!(system.timing, Timing::Scans { .. }),
             lanes: signals.iter().map(lane).collect(),

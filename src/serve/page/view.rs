@@ -15,7 +15,7 @@ use crate::serve::mirror::Mirror;
 
 #[derive(Serialize)]
 pub struct View<'a> {
-    session: &'a str,
+    run_id: &'a str,
     name: &'a str,
     time_ms: f64,
     /// Without software, ticks are counted.
@@ -84,7 +84,7 @@ impl<'a> View<'a> {
             Rows { first, end: mirror.history.end(), rows: rows.collect() }
         });
         View {
-            session: &subject.session,
+            run_id: &subject.run_id,
             name: &subject.name,
             time_ms: milliseconds(frame.time),
             scans: subject.has_scans.then_some(frame.rounds),

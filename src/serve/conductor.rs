@@ -26,7 +26,7 @@ const PATIENCE: Duration = Duration::from_millis(20);
 /// The most commands that are taken before a round for which there is no time to wait.
 const LATE_COMMANDS: usize = 16;
 
-pub struct Session<'a> {
+pub struct Conductor<'a> {
     model: &'a Model,
     options: &'a ServeOptions,
     link: RunEnd,
@@ -54,14 +54,14 @@ struct Inbox {
     allowance: Option<u64>,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Conductor<'a> {
     pub fn new(
         model: &'a Model,
         options: &'a ServeOptions,
         shown: &'a [Signal],
         link: RunEnd,
     ) -> Self {
-        Session {
+        Conductor {
             model,
             options,
             link,
@@ -158,7 +158,7 @@ impl<'a> Session<'a> {
     }
 }
 
-impl Outside for Session<'_> {
+impl Outside for Conductor<'_> {
     fn meet(&mut self, opening: &Opening) -> ControlFlow<(), Vec<Intervention>> {
         let (rounds, next) = self.position(opening);
         if self.begun == Some(rounds) {
