@@ -1,7 +1,5 @@
 //! Timelines as files, and the drawing of a saved trace.
 
-use std::fs::File;
-use std::io::BufReader;
 use std::path::Path;
 
 use plcbip_components::diagnostic::nearest;
@@ -10,7 +8,7 @@ use plcbip_report::page::{Chapter, Exhibit, Page};
 use plcbip_report::{Axis, LaneKind, Position, Timeline, TraceRecorder, Value};
 
 use crate::output::{Claims, Output, format_of};
-use crate::{Error, Message};
+use crate::{Error, Message, text};
 
 pub(crate) const TRACE_FORMATS: [(&str, Format); 2] = [("csv", Format::Csv), ("vcd", Format::Vcd)];
 
@@ -72,7 +70,7 @@ pub fn plot_trace(
 
 fn read_timeline(path: &Path, signals: &[String]) -> Result<Timeline, Error> {
     let format = format_of(path, "trace", &TRACE_FORMATS)?;
-    let open = || File::open(path).map(BufReader::new).map_err(|why| Error::reading(path, &why));
+    let open = || text::stream(path).map_err(|why| Error::reading(path, &why));
     let malformed = |error: TraceError| {
         Error::from(Message::error(error.message).about(path).at(error.line as usize, 1))
     };

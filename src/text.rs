@@ -1,21 +1,26 @@
 //! The one place where a file's bytes become text.
 
-use std::io::Read;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 /// The largest file that is read whole.
 const SIZE_LIMIT: u64 = 512 << 20;
 
+/// How much of a streamed file decides its encoding.
+const SAMPLE: usize = 1 << 20;
+
 /// Reads a file in whatever encoding it was saved in. The error is a phrase for the user.
 pub fn read(path: &Path) -> Result<String, String> {
-    let failure = |error: std::io::Error| {
+    let failure = |error: io::Error| {
         let reason = error.to_string();
         let reason = reason.split(" (os error").next().unwrap_or_default().to_lowercase();
         format!("cannot read `{}`: {reason}", path.display())
     };
-    let (file, mut bytes) = (std::fs::File::open(path).map_err(failure)?, Vec::new());
+    let (file, mut bytes) = (File::open(path).map_err(failure)?, Vec::new());
     // A pipe or a device tells its size only by being read.
     let is_too_large = file.metadata().map_err(failure)?.len() > SIZE_LIMIT
         || file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes).map_err(failure)? as u64 > SIZE_LIMIT;
@@ -27,6 +32,18 @@ pub fn read(path: &Path) -> Result<String, String> {
         true => Err(format!("`{}` is not text in UTF-8, UTF-16 or Windows-1252", path.display())),
         false => Ok(text),
     }
+}
+
+/// Gives a file of any size as UTF-8. If it begins as UTF-8, it is passed on unchecked.
+pub fn stream(path: &Path) -> io::Result<impl BufRead> {
+    let mut file = BufReader::with_capacity(SAMPLE, File::open(path)?);
+    let sample = file.fill_buf()?;
+    // The sample may end inside a character, but a line does not.
+    let lines = sample.iter().rposition(|byte| *byte == b'\n').map_or(sample, |end| &sample[..end]);
+    let encoding = Some(encoding_of(lines)).filter(|found| *found != UTF_8);
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    decoder.encoding(encoding).bom_override(true).strip_bom(true).utf8_passthru(true);
+    Ok(BufReader::new(decoder.build(file)))
 }
 
 /// Drops a byte-order mark, and ends every line with a line feed alone.

@@ -72,6 +72,20 @@ fn a_spreadsheet_s_recording_runs_and_its_trace_is_drawn() {
 }
 
 #[test]
+fn a_trace_is_drawn_the_same_in_any_encoding() {
+    let text = "time_ms,Füllung,Tür\n0,1,geöffnet\n10,0,zu\n";
+    let picture = |bytes: Vec<u8>| {
+        let folder = Folder::with(&[]);
+        folder.write("t.csv", bytes);
+        assert_eq!(folder.answer(&["plot", "t.csv", "--out", "p.svg"]).code, 0);
+        folder.read("p.svg")
+    };
+    let expected = picture(text.into());
+    assert!(expected.contains("Füllung") && expected.contains("geöffnet"));
+    encodings(text).into_iter().for_each(|bytes| assert_eq!(picture(bytes), expected));
+}
+
+#[test]
 fn a_number_that_could_be_read_in_two_ways_is_refused() {
     let folder = samples();
     folder.write("in.csv", "time_ms;y;r\n0;1;1.234\n");
