@@ -41,6 +41,16 @@ fn every_example_runs_and_plots() {
 }
 
 #[test]
+fn every_example_becomes_a_circuit() {
+    for example in scenarios() {
+        let scenario = example.join("scenario.yaml");
+        let export =
+            Folder::with(&[]).output(&["export", scenario.to_str().unwrap(), "--to", "aiger"]);
+        assert!(export.stdout.starts_with(b"aig "), "{}", example.display());
+    }
+}
+
+#[test]
 fn philosophers_who_all_reach_the_same_way_starve() {
     let example = repository("scenarios/philosophers");
     let answer = Folder::with(&[]).answer(&[

@@ -67,8 +67,19 @@ pub fn statement() -> impl Strategy<Value = String> {
         .prop_map(|(form, condition)| form.replace('?', &condition))
 }
 
+/// The same `cases` in every run. `PLCBIP_SEEDS` sets another number.
+pub fn seeded(cases: u32) -> Config {
+    Config {
+        cases: std::env::var("PLCBIP_SEEDS").map_or(cases, |count| count.parse().unwrap()),
+        rng_seed: RngSeed::Fixed(4),
+        max_shrink_iters: 0,
+        failure_persistence: None,
+        ..Config::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(Config { cases: std::env::var("PLCBIP_SEEDS").map_or(16, |count| count.parse().unwrap()), rng_seed: RngSeed::Fixed(4), max_shrink_iters: 0, failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded(16))]
 
     #[test]
     fn the_engines_agree_with_and_without_reductions(

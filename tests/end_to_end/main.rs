@@ -21,6 +21,7 @@ mod export;
 mod faults;
 mod folder;
 mod generated_checks;
+mod generated_numbers;
 mod init;
 mod instruction_list;
 mod ladder_proof;

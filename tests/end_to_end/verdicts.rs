@@ -49,3 +49,26 @@ fn a_property_sees_the_state_in_which_an_assumption_has_a_runtime_error() {
         }
     }
 }
+
+#[test]
+fn a_value_that_moves_towards_zero_is_followed_all_the_way() {
+    for (declaration, step, last, beyond) in [
+        ("INT := 40", "MAX(x - 1, 31)", 31, 30),
+        ("INT := 5", "MAX(x - 1, 2)", 2, 1),
+        ("INT := -40", "MIN(x + 1, -31)", -31, -30),
+        ("DINT := 12", "MAX(x - 3, -6)", -6, -5),
+        ("UDINT := 4000000000", "MAX(x / 2, 9)", 9, 8),
+    ] {
+        let source =
+            format!("PROGRAM Main VAR x : {declaration}; END_VAR x := {step}; END_PROGRAM");
+        let properties =
+            format!("properties: {{early: {{never: x = {last}}}, far: {{never: x = {beyond}}}}}");
+        let folder = Folder::program(&source, "", &properties);
+        let answer = folder.answer(&["check", "scenario.yaml", "--engine", "symbolic"]);
+        assert_eq!(
+            [answer.verdict("early"), answer.verdict("far")],
+            ["violated", "holds"],
+            "{step}"
+        );
+    }
+}

@@ -85,17 +85,12 @@ impl<'a> Estimates<'a> {
         }
         let grown = Estimate { growths: known.growths + 1, ..known };
         let moved = |end: i128, was: i128, limit: i128| {
-            let (limit, magnitude) = ((limit / wider.scale).abs(), end.abs());
-            let roomy = if end * wider.scale == was {
-                magnitude
-            } else if self.attempts >= PATIENCE {
-                limit
-            } else {
-                grown.room(magnitude, limit)
-            };
-            roomy.min(limit).max(magnitude) * end.signum()
+            if end * wider.scale == was {
+                return end;
+            }
+            grown.room(end, limit / wider.scale, self.attempts >= PATIENCE)
         };
-        let low = moved(wider.low, known.values.least(), least);
+        let low = -moved(-wider.low, -known.values.least(), -least);
         let high = moved(wider.high, known.values.greatest(), greatest);
         Some(Estimate { values: Values { low, high, ..wider }, ..grown })
     }
@@ -116,16 +111,20 @@ impl<'a> Estimates<'a> {
 }
 
 impl Estimate {
-    /// How far from 0 an end goes that has to reach `magnitude`: further with each growth.
-    fn room(self, magnitude: i128, limit: i128) -> i128 {
-        let filled = |bits: usize| (1i128 << bits.max(Values::between(0, magnitude).width())) - 1;
-        match self.growths {
-            1 => magnitude,
+    /// Where an upper end goes that has to reach `end`: further with each growth, and never less far.
+    /// A lower end is its mirror image.
+    fn room(self, end: i128, limit: i128, is_overdue: bool) -> i128 {
+        let filled = |bits: usize| (1i128 << bits.max(Values::between(0, end).width())) - 1;
+        let roomy = match self.growths {
+            1 if !is_overdue => end,
+            _ if end <= 0 => 0,
+            _ if is_overdue => limit,
             2 | 3 => filled(self.growths),
             4 if !self.is_clock => filled(8),
             // Half the type leaves room to add without wrapping, which would lose the scale.
             5 if !self.is_clock => limit / 2,
             _ => limit,
-        }
+        };
+        roomy.min(limit).max(end)
     }
 }
