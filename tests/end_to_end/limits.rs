@@ -1,4 +1,4 @@
-//! Input past the limits of `docs/limits.md` is refused, within a cap on memory.
+//! Input past the limits of `docs/files.md` is refused, within a cap on memory.
 
 use crate::folder::Folder;
 
@@ -123,4 +123,18 @@ fn compounds_and_connectors_nest_to_a_bounded_depth() {
         );
         assert_refused("a.yaml", &format!("types: {{{ATOM}}}\n{plant}"), "1000 deep");
     }
+}
+
+#[test]
+fn a_circuit_that_asks_for_the_same_gates_without_end_is_not_exported() {
+    let source =
+        "PROGRAM Main VAR_INPUT k : INT; END_VAR VAR x : LINT; a : ARRAY[0..999] OF LINT; END_VAR
+        VAR i : DINT; END_VAR
+        a[k] := a[k] * 3 + k;
+        FOR i := 1 TO 90000 DO x := a[k]; END_FOR;
+        END_PROGRAM";
+    let folder = Folder::program(source, "", "environment: {inputs: {k: {any: 0..999}}}");
+    let refusal = folder.output(&["export", "scenario.yaml", "--to", "aiger"]);
+    assert_eq!(refusal.status.code(), Some(2));
+    assert!(String::from_utf8_lossy(&refusal.stderr).contains("before equal ones are merged"));
 }

@@ -21,7 +21,7 @@ use self::execution::Execution;
 use self::round::{Firing, Round};
 use self::state::State;
 use crate::Goal;
-use crate::circuit::{Circuit, Gates, Latch, Lit, Number, Origins, Register, Values, bits};
+use crate::circuit::{Aig, Circuit, Gates, Latch, Lit, Number, Origins, Register, Values, bits};
 use crate::trail::Move;
 
 pub struct Options<'a> {
@@ -31,8 +31,8 @@ pub struct Options<'a> {
     pub ceiling: &'a dyn Fn(Slot) -> Option<Time>,
     /// Whether to keep the arithmetic behind the gates.
     pub keeps_origins: bool,
-    /// Is told the number of gates so far.
-    pub must_stop: &'a dyn Fn(usize) -> bool,
+    /// Is shown the gates so far.
+    pub must_stop: &'a dyn Fn(&Aig) -> bool,
 }
 
 pub struct Encoding {

@@ -54,6 +54,7 @@ pub struct Aig {
     /// `None` for the constant and for variables.
     gates: Vec<Option<[Lit; 2]>>,
     known: FxHashMap<[Lit; 2], Lit>,
+    requests: u64,
     /// Kept up to date by [`Number`](super::Number), if it is there.
     pub origins: Option<Box<Origins>>,
 }
@@ -63,13 +64,18 @@ pub struct Image(Vec<Option<Lit>>);
 
 impl Default for Aig {
     fn default() -> Self {
-        Aig { gates: vec![None], known: FxHashMap::default(), origins: None }
+        Aig { gates: vec![None], known: FxHashMap::default(), requests: 0, origins: None }
     }
 }
 
 impl Aig {
     pub fn nodes(&self) -> usize {
         self.gates.len()
+    }
+
+    /// How many gates were asked for, with those that were folded or shared: the work so far.
+    pub fn requests(&self) -> u64 {
+        self.requests
     }
 
     pub fn gate(&self, node: usize) -> Option<[Lit; 2]> {
@@ -82,6 +88,7 @@ impl Aig {
     }
 
     pub fn and(&mut self, a: Lit, b: Lit) -> Lit {
+        self.requests += 1;
         let (a, b) = (a.min(b), a.max(b));
         if a == Lit::FALSE || a == !b {
             return Lit::FALSE;

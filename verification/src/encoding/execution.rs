@@ -8,7 +8,7 @@ use plcbip_connectors::{Meaning, System};
 
 use super::state::State;
 use super::timebase;
-use crate::circuit::{Gates, Lit, Number, Values};
+use crate::circuit::{Aig, Gates, Lit, Number, Values};
 
 pub struct Execution<'a> {
     pub system: &'a System,
@@ -31,7 +31,7 @@ pub struct Execution<'a> {
     /// The slots of each timebase's clocks, its own included.
     clocks: [Vec<usize>; 2],
     /// Whether the graph has outgrown its limit, or time is up.
-    must_stop: &'a dyn Fn(usize) -> bool,
+    must_stop: &'a dyn Fn(&Aig) -> bool,
     pub is_abandoned: bool,
 }
 
@@ -41,7 +41,7 @@ impl<'a> Execution<'a> {
         gates: Gates,
         state: State,
         unrolling: usize,
-        must_stop: &'a dyn Fn(usize) -> bool,
+        must_stop: &'a dyn Fn(&Aig) -> bool,
     ) -> Self {
         let clocks = Timebase::ALL.map(|own| {
             let slots = 0..system.memory.cells.len();
@@ -71,7 +71,7 @@ impl<'a> Execution<'a> {
     }
 
     pub fn gives_up(&mut self) -> bool {
-        self.is_abandoned = self.is_abandoned || (self.must_stop)(self.gates.aig.nodes());
+        self.is_abandoned = self.is_abandoned || (self.must_stop)(&self.gates.aig);
         self.is_abandoned
     }
 

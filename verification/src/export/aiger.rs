@@ -13,6 +13,8 @@ use crate::{Goal, Trail, analysis};
 
 const UNROLLING: usize = 64;
 const GATE_LIMIT: usize = 8_000_000;
+/// Loops can ask for the same few gates over and over.
+const REQUEST_LIMIT: u64 = 300_000_000;
 const BEYOND: &str = "plcbip.loop_beyond_unrolling";
 
 struct Output {
@@ -27,10 +29,13 @@ pub fn aiger(system: &System) -> Result<Export, Refusal> {
         unrolling: UNROLLING,
         ceiling: &|slot| ceilings[slot],
         keeps_origins: false,
-        must_stop: &|gates| gates > GATE_LIMIT,
+        must_stop: &|aig| aig.nodes() > GATE_LIMIT || aig.requests() > REQUEST_LIMIT,
     };
     let encoding = encoding::encode(system, &options).ok_or_else(|| Refusal {
-        message: format!("the circuit of this model has more than {GATE_LIMIT} gates"),
+        message: format!(
+            "the circuit of this model has more than {GATE_LIMIT} gates, \
+             or more than {REQUEST_LIMIT} before equal ones are merged"
+        ),
         span: Span::NOWHERE,
     })?;
     let mut warnings = claims_left_out(system);

@@ -43,7 +43,7 @@ pub fn encode(
         unrolling,
         ceiling: ceiling.unwrap_or(&|_| None),
         keeps_origins: ceiling.is_none(),
-        must_stop: &|gates| gates > gate_limit(board) || board.must_stop(),
+        must_stop: &|aig| aig.nodes() > gate_limit(board) || board.must_stop(),
     };
     encoding::encode(board.system, &options)
 }
