@@ -1,6 +1,6 @@
 //! The explicit engine: a breadth-first search over the states of the interpreter.
 //!
-//! A [`Plan`] fixes what one search looks for and what it stores. A [`Search`] carries it out. This
+//! A `Plan` fixes what one search looks for and what it stores. A `Search` carries it out. This
 //! module posts what it finds, and makes a new plan when the old one fails or no longer pays.
 
 mod alternatives;

@@ -1,7 +1,7 @@
 //! Typed POUs as one file of C99, which behaves as the reference interpreter does.
 //!
 //! A block is a structure and a function that takes it. The order of evaluation is that of
-//! [`crate::lower`], and the operators are those of [`crate::operations`].
+//! [`crate::lower`], and the operators are those of `crate::operations`.
 
 mod arithmetic;
 mod call;

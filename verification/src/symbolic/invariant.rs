@@ -25,7 +25,7 @@ pub struct Invariant {
     /// For each slot, the values that it takes. A clock stands for its age, up to the horizon.
     pub ranges: Vec<Values>,
     pub clauses: Vec<Clause>,
-    /// See [`Encoding::schedule`].
+    /// See `Encoding::schedule`.
     pub round: Vec<InteractionId>,
 }
 
