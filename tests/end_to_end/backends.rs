@@ -2,12 +2,12 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
 
 use crate::examples::{repository, scenarios};
 use crate::export::programs::program;
 use crate::folder::Folder;
 use crate::generated_checks::{DECLARATIONS, PLATFORMS, condition, statement};
+use crate::seeds::seeded;
 
 /// With a trace each observation is shown, and without one idle time is passed at once.
 fn assert_agreement(folder: &Folder, arguments: &[&str]) {
@@ -43,7 +43,7 @@ fn an_idle_chart_runs_alike_and_a_month_of_it_passes() {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 40, rng_seed: RngSeed::Fixed(7), max_shrink_iters: 0, failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded(7, 40))]
 
     #[test]
     fn generated_programs_run_alike(source in program(), profile in select(&["iec", "openplc"][..])) {

@@ -2,12 +2,12 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
 use serde_json::{Value, json};
 
 use crate::examples::{repository, scenarios};
 use crate::export::programs::program;
 use crate::folder::Folder;
+use crate::seeds::seeded;
 
 /// The coverage of ten scans, which every back end and granularity must agree on.
 fn coverage(source: &str) -> (Value, String) {
@@ -169,7 +169,7 @@ fn counting_changes_nothing_in_the_examples() {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 30, rng_seed: RngSeed::Fixed(8), max_shrink_iters: 0, failure_persistence: None, ..Config::default() })]
+    #![proptest_config(seeded(8, 30))]
 
     #[test]
     fn counting_changes_nothing_in_generated_programs(source in program(), cut in select(&["scan", "call", "instruction"][..])) {

@@ -5,9 +5,10 @@ pub mod programs;
 
 use proptest::sample::select;
 use proptest::strategy::Strategy;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::TestRunner;
 
 use crate::folder::Folder;
+use crate::seeds::seeded;
 
 const INPUTS: &str = "environment: {inputs: {a: any, k: {any: 0..9}}}\nrun: {for: 400ms, seed: 5}";
 
@@ -38,14 +39,7 @@ fn round_trip(source: &str, options: &str, sections: &str) -> (i32, String) {
 }
 
 fn for_generated<S: Strategy>(cases: u32, strategy: S, test: impl Fn(S::Value)) {
-    let config = Config {
-        cases,
-        max_shrink_iters: 200,
-        rng_seed: RngSeed::Fixed(61131),
-        failure_persistence: None,
-        ..Config::default()
-    };
-    let outcome = TestRunner::new(config).run(&strategy, |case| {
+    let outcome = TestRunner::new(seeded(61131, cases)).run(&strategy, |case| {
         test(case);
         Ok(())
     });

@@ -2,9 +2,9 @@
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed};
 
 use crate::folder::Folder;
+use crate::seeds::seeded;
 
 pub const DECLARATIONS: &str = "VAR_GLOBAL shared : SINT; END_VAR
 PROGRAM Handler IF shared < 3 THEN shared := shared + 1; END_IF; END_PROGRAM
@@ -67,19 +67,8 @@ pub fn statement() -> impl Strategy<Value = String> {
         .prop_map(|(form, condition)| form.replace('?', &condition))
 }
 
-/// The same `cases` in every run. `PLCBIP_SEEDS` sets another number.
-pub fn seeded(cases: u32) -> Config {
-    Config {
-        cases: std::env::var("PLCBIP_SEEDS").map_or(cases, |count| count.parse().unwrap()),
-        rng_seed: RngSeed::Fixed(4),
-        max_shrink_iters: 0,
-        failure_persistence: None,
-        ..Config::default()
-    }
-}
-
 proptest! {
-    #![proptest_config(seeded(16))]
+    #![proptest_config(seeded(4, 16))]
 
     #[test]
     fn the_engines_agree_with_and_without_reductions(

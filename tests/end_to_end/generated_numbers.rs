@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use crate::folder::Folder;
-use crate::generated_checks::seeded;
+use crate::seeds::seeded;
 
 const TYPES: [(&str, RangeInclusive<i64>); 6] = [
     ("SINT", -128..=127),
@@ -64,7 +64,7 @@ fn program() -> impl Strategy<Value = String> {
 }
 
 proptest! {
-    #![proptest_config(seeded(60))]
+    #![proptest_config(seeded(4, 60))]
 
     #[test]
     fn a_value_that_a_run_shows_is_not_ruled_out(source in program(), scan in any::<Index>()) {

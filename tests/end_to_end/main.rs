@@ -34,6 +34,7 @@ mod properties;
 mod readings;
 mod result_files;
 mod saved_forms;
+mod seeds;
 mod serve;
 mod specs;
 mod stored;

@@ -6,9 +6,10 @@ use std::cell::Cell;
 
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::TestRunner;
 
 use crate::folder::Folder;
+use crate::seeds::seeded;
 
 /// Each postcondition, and the same without annotations. `x0` is `x` before the call.
 const CLAIMS: [(&str, &str); 14] = [
@@ -149,14 +150,8 @@ fn harness(outer: &Pou) -> (String, String) {
 
 #[test]
 fn what_is_proved_is_never_broken_in_a_run() {
-    let cases = std::env::var("PLCBIP_SEEDS").map_or(20, |count| count.parse().unwrap());
-    let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(5),
-        max_shrink_iters: 0,
-        failure_persistence: None,
-        ..Config::default()
-    };
+    let config = seeded(5, 20);
+    let cases = config.cases;
     let (proved, broken) = (Cell::new(0), Cell::new(0));
     let pair = (
         pou(&STATEMENTS[..STATEMENTS.len() - CALLS]),

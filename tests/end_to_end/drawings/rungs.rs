@@ -6,10 +6,10 @@ use plcbip_components::{Diagnostic, FileId};
 use plcbip_software::profile::{Conventions, Profile};
 use plcbip_software::{drawing, parse};
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::sheet::{Sheet, Wire, main, project};
 use crate::folder::Folder;
+use crate::seeds::seeded;
 
 /// Four inputs, and then two coils for each rung.
 pub const NAMES: [&str; 12] = ["a", "b", "c", "d", "p", "q", "r", "s", "t", "u", "v", "w"];
@@ -128,12 +128,7 @@ fn trace(source: &str, options: &str) -> String {
 }
 
 proptest! {
-    #![proptest_config(Config {
-        cases: 48,
-        rng_seed: RngSeed::Fixed(61131),
-        failure_persistence: None,
-        ..Config::default()
-    })]
+    #![proptest_config(seeded(61131, 48))]
 
     #[test]
     fn rungs_and_their_translation_give_one_trace(rungs in [rung(0), rung(1), rung(2), rung(3)]) {

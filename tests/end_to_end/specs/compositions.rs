@@ -4,9 +4,10 @@ use std::cell::Cell;
 
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::{Config, RngSeed, TestRunner};
+use proptest::test_runner::TestRunner;
 
 use crate::folder::Folder;
+use crate::seeds::seeded;
 
 const PARTS: usize = 3;
 
@@ -105,14 +106,8 @@ fn for_parts(text: impl Fn(usize) -> String) -> String {
 
 #[test]
 fn the_flat_check_confirms_what_is_proved() {
-    let cases = std::env::var("PLCBIP_SEEDS").map_or(32, |count| count.parse().unwrap());
-    let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(5),
-        max_shrink_iters: 0,
-        failure_persistence: None,
-        ..Config::default()
-    };
+    let config = seeded(5, 32);
+    let cases = config.cases;
     let blocks = prop::array::uniform(select(&BLOCKS[..]));
     let compositions = (blocks, prop::array::uniform(0..=PARTS), any::<[bool; PARTS]>())
         .prop_map(|(blocks, sources, delays)| Composition { blocks, sources, delays });
