@@ -114,9 +114,7 @@ pub(crate) fn search(
     let limits = options.limits_from(Instant::now());
     let total = request.properties.len();
     let show = |decided, doing: &[String]| {
-        options.listener.iter().for_each(|listener| {
-            listener.0(CheckProgress { decided, total, activity: doing.join("; ") })
-        });
+        options.listener.tell(CheckProgress { decided, total, activity: doing.join("; ") });
     };
     portfolio::check(system, &request, limits, &show)
 }

@@ -35,6 +35,7 @@ mod error;
 mod exhibit;
 mod export;
 mod init;
+mod listener;
 mod load;
 mod model;
 mod output;

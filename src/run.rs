@@ -63,7 +63,7 @@ impl Scenario {
         };
         let writer = trace.as_ref().map(|trace| trace.writer(model, &signals));
         let writer = writer.transpose().map_err(unwritten)?;
-        let listener = options.listener.as_ref().filter(|_| replay.is_none());
+        let listener = Some(&options.listener).filter(|it| it.is_present() && replay.is_none());
         let meter = listener.map(|listener| Meter::new(listener, limit(model, options)));
         let is_page = plot.as_ref().is_some_and(PlotFile::is_page);
         let is_illustrated = is_page || options.is_illustrated;

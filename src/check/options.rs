@@ -1,11 +1,11 @@
 //! What a caller can say about a check.
 
-use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use crate::listener::Listener;
 use crate::{Backend, Error};
 
 /// How to check a scenario, and where to leave the counterexamples.
@@ -22,7 +22,7 @@ pub struct CheckOptions {
     pub(crate) out: Option<PathBuf>,
     pub(crate) is_illustrated: bool,
     pub(crate) interrupt: Option<Arc<AtomicBool>>,
-    pub(crate) listener: Option<Listener>,
+    pub(crate) listener: Listener<CheckProgress>,
 }
 
 /// What decides the properties. Where two both answer, they agree.
@@ -50,9 +50,6 @@ pub struct CheckProgress {
     pub activity: String,
 }
 
-#[derive(Clone)]
-pub(crate) struct Listener(pub Arc<dyn Fn(CheckProgress) + Send + Sync>);
-
 impl Engine {
     pub(crate) fn alone(self) -> Option<plcbip_verification::Engine> {
         match self {
@@ -76,7 +73,7 @@ impl Default for CheckOptions {
             out: None,
             is_illustrated: false,
             interrupt: None,
-            listener: None,
+            listener: Listener::default(),
         }
     }
 }
@@ -158,12 +155,6 @@ impl CheckOptions {
 
     /// Calls `listener` many times a second while the check goes on.
     pub fn on_progress(self, listener: impl Fn(CheckProgress) + Send + Sync + 'static) -> Self {
-        Self { listener: Some(Listener(Arc::new(listener))), ..self }
-    }
-}
-
-impl fmt::Debug for Listener {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("Listener")
+        Self { listener: Listener::new(listener), ..self }
     }
 }

@@ -1,11 +1,11 @@
 //! What a caller can say about a run.
 
-use std::fmt;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use plcbip_engine::Limit;
+
+use crate::listener::Listener;
 
 /// How to run a scenario, and which files to write. What is not set here, the scenario decides.
 #[derive(Clone, Debug, Default)]
@@ -19,7 +19,7 @@ pub struct RunOptions {
     pub(super) plot: Option<PathBuf>,
     pub(super) replay: Option<PathBuf>,
     pub(super) is_illustrated: bool,
-    pub(super) listener: Option<Listener>,
+    pub(super) listener: Listener<Progress>,
 }
 
 /// What runs the model. All give the same behaviour.
@@ -52,9 +52,6 @@ pub(super) enum Destination {
     File(PathBuf),
     StandardOutput,
 }
-
-#[derive(Clone)]
-pub(super) struct Listener(pub Arc<dyn Fn(Progress) + Send + Sync>);
 
 impl Backend {
     pub(crate) fn in_engine(self) -> plcbip_engine::Backend {
@@ -128,12 +125,6 @@ impl RunOptions {
 
     /// Calls `listener` about ten times a second while the run lasts, from another thread.
     pub fn on_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { listener: Some(Listener(Arc::new(listener))), ..self }
-    }
-}
-
-impl fmt::Debug for Listener {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("Listener")
+        Self { listener: Listener::new(listener), ..self }
     }
 }

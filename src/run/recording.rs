@@ -11,7 +11,8 @@ use plcbip_engine::{Limit, Moment, Observer, Outcome};
 use plcbip_report::{RunRecorder, Timeline};
 
 use super::marks;
-use super::options::{Listener, Progress};
+use super::options::Progress;
+use crate::listener::Listener;
 
 const PROGRESS_PERIOD: Duration = Duration::from_millis(100);
 
@@ -31,7 +32,7 @@ pub(super) struct Recording<'a> {
 
 /// Tells a listener now and then how near a run is to its limit.
 pub(super) struct Meter<'a> {
-    listener: &'a Listener,
+    listener: &'a Listener<Progress>,
     limit: Limit,
     last_told: Instant,
 }
@@ -99,7 +100,7 @@ impl Observer for Recording<'_> {
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(listener: &'a Listener, limit: Limit) -> Self {
+    pub fn new(listener: &'a Listener<Progress>, limit: Limit) -> Self {
         Meter { listener, limit, last_told: Instant::now() }
     }
 
@@ -112,7 +113,7 @@ impl<'a> Meter<'a> {
             Limit::Duration(end) => time.0 as f64 / end.0.max(1) as f64,
             Limit::Steps(all) => steps as f64 / all.max(1) as f64,
         };
-        (self.listener.0)(Progress { scans, steps, fraction: fraction.min(1.0) });
+        self.listener.tell(Progress { scans, steps, fraction: fraction.min(1.0) });
     }
 }
 

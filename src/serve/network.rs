@@ -14,10 +14,10 @@ use super::link::{Command, Frame, NetworkEnd};
 use super::mirror::{Mirror, Shared};
 use super::modbus::client::Client;
 use super::modbus::{Modbus, is_host_and_port, server};
-use super::options::Listener;
 use super::page::{self, Guard, Subject};
 use super::{Connection, Notice, ServeOptions, as_duration};
 use crate::Error;
+use crate::listener::Listener;
 
 /// With its ports bound, so that a port in use is an error before anything runs.
 pub struct Network {
@@ -28,7 +28,7 @@ pub struct Network {
 struct Services {
     modbus: Arc<Modbus>,
     subject: Arc<Subject>,
-    listener: Listener,
+    listener: Listener<Notice>,
     modbus_port: Option<(TcpListener, SocketAddr)>,
     page_port: Option<(TcpListener, Guard)>,
     plc_address: Option<String>,
@@ -118,7 +118,7 @@ async fn follow(
     mut frames: Receiver<Frame>,
     mirror: &Shared<Mirror>,
     subject: &Subject,
-    listener: &Listener,
+    listener: &Listener<Notice>,
     ticked: &Notify,
 ) {
     let mut is_told = vec![false; subject.properties.len()];

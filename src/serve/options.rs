@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use super::summary::Gap;
 use crate::Message;
+use crate::listener::Listener;
 use crate::time::model_time;
 
 /// How to serve a scenario.
@@ -29,7 +30,7 @@ pub struct ServeOptions {
     pub(super) trace: Option<PathBuf>,
     pub(super) plot: Option<PathBuf>,
     pub(super) interrupt: Arc<AtomicBool>,
-    pub(super) listener: Listener,
+    pub(super) listener: Listener<Notice>,
 }
 
 /// Something that the user should know before the report. It displays as one message for people.
@@ -65,9 +66,6 @@ pub enum Notice {
         replay: Option<PathBuf>,
     },
 }
-
-#[derive(Clone, Default)]
-pub(crate) struct Listener(Option<Arc<dyn Fn(Notice) + Send + Sync>>);
 
 impl Default for ServeOptions {
     fn default() -> Self {
@@ -171,21 +169,7 @@ impl ServeOptions {
 
     /// Calls `listener` from other threads. While it works, clients wait, but scans do not.
     pub fn on_notice(self, listener: impl Fn(Notice) + Send + Sync + 'static) -> Self {
-        Self { listener: Listener(Some(Arc::new(listener))), ..self }
-    }
-}
-
-impl Listener {
-    pub fn tell(&self, notice: Notice) {
-        if let Some(listener) = &self.0 {
-            listener(notice);
-        }
-    }
-}
-
-impl fmt::Debug for Listener {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("Listener")
+        Self { listener: Listener::new(listener), ..self }
     }
 }
 

@@ -5,12 +5,12 @@ use std::fmt;
 use std::num::NonZero;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::time::Duration;
 
 use serde::Serialize;
 
 use super::grid::Axis;
+use crate::listener::Listener;
 use crate::{Backend, LoadOptions, Message, RunOptions};
 
 /// Which runs to make, where to make them, and which files to write.
@@ -30,7 +30,7 @@ pub struct Options {
     pub(super) table: Option<PathBuf>,
     pub(super) failures: Option<PathBuf>,
     pub(super) plot: Option<PathBuf>,
-    listener: Option<Listener>,
+    listener: Listener<Progress>,
 }
 
 /// One of several equal parts of a sweep: every `count`th run.
@@ -79,9 +79,6 @@ pub(super) enum Mode {
     Slurm(Slurm),
     Merge(Vec<PathBuf>),
 }
-
-#[derive(Clone)]
-struct Listener(Arc<dyn Fn(Progress) + Send + Sync>);
 
 impl Options {
     /// All cores, the scenario's own length and seed, and no files.
@@ -166,13 +163,11 @@ impl Options {
 
     /// Calls `listener` while the sweep lasts, from any thread.
     pub fn on_progress(self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        Self { listener: Some(Listener(Arc::new(listener))), ..self }
+        Self { listener: Listener::new(listener), ..self }
     }
 
     pub(super) fn tell(&self, progress: Progress) {
-        if let Some(listener) = &self.listener {
-            (listener.0)(progress);
-        }
+        self.listener.tell(progress);
     }
 
     pub(super) fn of_run(&self, seed: u64) -> RunOptions {
@@ -236,11 +231,5 @@ impl Slurm {
 impl Default for Mode {
     fn default() -> Mode {
         Mode::Here(Shard::WHOLE)
-    }
-}
-
-impl fmt::Debug for Listener {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("Listener")
     }
 }

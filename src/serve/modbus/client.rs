@@ -12,9 +12,9 @@ use tokio_modbus::{Request, Response, Slave};
 
 use super::Plc;
 use super::map::{Cell, Table};
+use crate::listener::Listener;
 use crate::serve::link::Command;
 use crate::serve::mirror::{Mirror, Shared};
-use crate::serve::options::Listener;
 use crate::serve::{Connection, Gap, Notice, as_duration};
 
 /// The wait between two attempts to reach the PLC.
@@ -23,7 +23,7 @@ const RETRY: Duration = Duration::from_millis(200);
 pub struct Client<'a> {
     plc: &'a Plc,
     mirror: Shared<Mirror>,
-    listener: &'a Listener,
+    listener: &'a Listener<Notice>,
     context: Option<Context>,
     read_blocks: Vec<Vec<usize>>,
     written_blocks: Vec<Vec<usize>>,
@@ -37,7 +37,7 @@ impl<'a> Client<'a> {
         plc: &'a Plc,
         address: String,
         mirror: Shared<Mirror>,
-        listener: &'a Listener,
+        listener: &'a Listener<Notice>,
     ) -> Self {
         Client {
             plc,
