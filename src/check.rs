@@ -145,8 +145,7 @@ fn chosen_properties(model: &Model, names: &[String]) -> Result<Vec<PropertyId>,
 /// A real PLC can do what the model does not know of, so no verdict on all behaviours stands.
 fn doubt_without_plc(properties: &mut [PropertyReport]) {
     for property in properties.iter_mut().filter(|property| property.event.is_none()) {
-        (property.verdict, property.vacuous) = (Verdict::Unknown, false);
-        property.reason = Some("the PLC of `modbus: client:` is no part of the model".to_owned());
+        property.doubt("the PLC of `modbus: client:` is no part of the model");
     }
 }
 

@@ -12,7 +12,7 @@ use serde::Serialize;
 
 pub use self::coverage::{Coverage, CoveragePoint, PointKind, Tally};
 pub use self::proof::{Basis, ProofStep};
-pub(crate) use self::summary::{account_of, counted, when};
+pub(crate) use self::summary::{account_of, counted, tally, when};
 use crate::exhibit::Appendix;
 use crate::time::milliseconds;
 use crate::{Error, Message};
@@ -174,6 +174,12 @@ impl PropertyReport {
             writers,
             appendix: Appendix::default(),
         }
+    }
+
+    /// Takes back its verdict.
+    pub(crate) fn doubt(&mut self, reason: &str) {
+        (self.verdict, self.vacuous) = (Verdict::Unknown, false);
+        self.reason = Some(reason.to_owned());
     }
 }
 

@@ -150,8 +150,7 @@ fn run_live(
 fn doubt_all(report: &mut Report) {
     report.verdict = report.verdict.max(Verdict::Unknown);
     for property in report.properties.iter_mut().filter(|it| it.verdict == Verdict::Holds) {
-        (property.verdict, property.vacuous) = (Verdict::Unknown, false);
-        property.reason = Some("the PLC was never reached".to_owned());
+        property.doubt("the PLC was never reached");
     }
 }
 

@@ -1,7 +1,5 @@
 //! The `modbus` section, and the places of the located variables.
 
-use std::time::Duration;
-
 use plcbip_components::{Diagnostic, Expr, Name, Signal, Slot, Span, Time};
 use plcbip_connectors::Timing;
 use plcbip_software::Lowering;
@@ -12,6 +10,7 @@ use super::Loader;
 use crate::serve::modbus::map::{Cell, Map, Point, Table};
 use crate::serve::modbus::{Modbus, Plc, is_host_and_port};
 use crate::serve::settable_slot;
+use crate::time::as_duration;
 use crate::yaml::Node;
 
 const CLIENT_KEYS: [&str; 5] = ["address", "unit", "timeout", "read", "write"];
@@ -102,11 +101,8 @@ impl Loader {
             text if is_host_and_port(text) => Some(text.to_owned()),
             _ => self.refuse(node.span, "write the address as HOST:PORT, such as 192.168.0.10:502"),
         });
-        let timeout = node.get("timeout").and_then(|node| match self.duration(node)? {
-            Time::ZERO => self.refuse(node.span, "this time must be more than zero"),
-            time => Some(time),
-        });
-        let timeout = Duration::from_nanos(timeout.unwrap_or(DEFAULT_TIMEOUT).word());
+        let timeout = node.get("timeout").and_then(|node| self.period(node));
+        let timeout = as_duration(timeout.map_or(DEFAULT_TIMEOUT, |(time, _)| time));
         let unit = node.get("unit").and_then(|node| self.number(node)).unwrap_or(1);
         Some(Plc { address, unit, timeout, read, written })
     }

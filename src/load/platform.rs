@@ -78,7 +78,7 @@ impl Loader {
         section
     }
 
-    fn period(&mut self, node: &Node) -> Option<(Time, Span)> {
+    pub(super) fn period(&mut self, node: &Node) -> Option<(Time, Span)> {
         let time = self.duration(node)?;
         if time == Time::ZERO {
             self.refuse(node.span, "this time must be more than zero")

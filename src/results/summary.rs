@@ -198,7 +198,7 @@ fn word(verdict: Verdict, holds: &str) -> &str {
 }
 
 /// `1 violated, 3 held`, the worst first.
-fn tally(verdicts: impl Iterator<Item = Verdict>, holds: &str) -> String {
+pub fn tally(verdicts: impl Iterator<Item = Verdict>, holds: &str) -> String {
     let mut verdicts: Vec<_> = verdicts.collect();
     verdicts.sort();
     let groups = verdicts.chunk_by(|a, b| a == b).rev();

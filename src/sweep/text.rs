@@ -3,8 +3,8 @@
 use std::fmt::{self, Formatter};
 
 use super::{Constant, Rate, Summary};
-use crate::results::{counted, when};
-use crate::{PropertyReport, Report, Verdict};
+use crate::results::{counted, tally, when};
+use crate::{PropertyReport, Report};
 
 /// The most rows of one property, and the most commands. The files have them all.
 const ROW_LIMIT: usize = 24;
@@ -29,18 +29,11 @@ impl Summary {
         if self.stuck_runs > 0 {
             writeln!(out, "{} found no way to meet the assumptions.", runs(self.stuck_runs))?;
         }
-        let verdicts = [
-            (Verdict::Violated, "violated"),
-            (Verdict::Unknown, "unknown"),
-            (Verdict::Holds, "held"),
-        ];
-        let counts = verdicts.into_iter().filter_map(|(verdict, word)| {
-            let count = report.properties.iter().filter(|one| one.verdict == verdict).count();
-            (count > 0).then(|| format!("{count} {word}"))
-        });
-        match counts.collect::<Vec<_>>().as_slice() {
+        match report.properties.as_slice() {
             [] => write!(out, "There are no properties."),
-            counts => write!(out, "In these runs: {}.", counts.join(", ")),
+            all => {
+                write!(out, "In these runs: {}.", tally(all.iter().map(|it| it.verdict), "held"))
+            }
         }
     }
 
