@@ -29,7 +29,9 @@ impl Scenario {
     ///
     /// A violation is a result, not an error. After an error, no output file has been touched.
     pub fn run(&self, options: &RunOptions) -> Result<Report, Error> {
-        stack::deep(|| self.run_showing(signals(self, options)?, options))
+        stack::deep(|| {
+            self.run_showing(signals(self, options)?, self.run_warnings(options), options)
+        })
     }
 
     /// The warnings that the report of such a run will hold, for showing them before it starts.
@@ -47,10 +49,10 @@ impl Scenario {
     pub(crate) fn run_showing(
         &self,
         signals: Vec<Signal>,
+        warnings: Vec<Message>,
         options: &RunOptions,
     ) -> Result<Report, Error> {
-        let (file, warnings) =
-            (Some(self.path().display().to_string()), self.run_warnings(options));
+        let file = Some(self.path().display().to_string());
         let model = &*self.model();
         let replay = options.replay.as_deref().map(read_replay).transpose()?;
         let mut claims = Claims::reading(model.files.iter().chain(&options.replay));

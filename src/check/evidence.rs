@@ -159,6 +159,7 @@ impl Scenario {
         file.commit()?;
         self.run_showing(
             signals.to_vec(),
+            Vec::new(),
             &RunOptions::new().replay(&replay).trace(trace).plot(plot),
         )?;
         Ok(replay.display().to_string())

@@ -77,7 +77,8 @@ impl<'a> Worker<'a> {
             Some((_, scenario)) => scenario,
             None => plan.load(point)?,
         };
-        let report = scenario.run_showing(Vec::new(), &plan.options.of_run(plan.grid.seed(run)))?;
+        let options = plan.options.of_run(plan.grid.seed(run));
+        let report = scenario.run_showing(Vec::new(), Vec::new(), &options)?;
         self.loaded = Some((point, scenario));
         let mut record = Record::new(run, &report);
         for (place, &mark) in record.marks.0.iter().enumerate() {
