@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use fixedbitset::FixedBitSet;
 use index_vec::IndexVec;
 
 use super::Shard;
@@ -38,7 +39,7 @@ pub struct Tally {
 /// A set, with one bit for each run up to its highest.
 #[derive(Clone, Default)]
 pub struct Runs {
-    words: Vec<u64>,
+    members: FixedBitSet,
     count: u64,
 }
 
@@ -120,30 +121,24 @@ impl Ledger {
 }
 
 impl Runs {
-    fn locate(run: RunId) -> (usize, u64) {
-        ((run.0 / 64) as usize, 1 << (run.0 % 64))
-    }
-
     pub fn count(&self) -> u64 {
         self.count
     }
 
     pub fn contains(&self, run: RunId) -> bool {
-        let (word, bit) = Runs::locate(run);
-        self.words.get(word).is_some_and(|word| word & bit != 0)
+        self.members.contains(run.0 as usize)
     }
 
     /// Whether it is new.
     fn insert(&mut self, run: RunId) -> bool {
-        let (is_new, (word, bit)) = (!self.contains(run), Runs::locate(run));
-        self.words.resize(self.words.len().max(word + 1), 0);
-        self.words[word] |= bit;
+        let is_new = !self.contains(run);
+        self.members.grow_and_insert(run.0 as usize);
         self.count += u64::from(is_new);
         is_new
     }
 
     /// In rising order.
     pub fn iter(&self) -> impl Iterator<Item = RunId> {
-        (0..self.words.len() as u64 * 64).map(RunId).filter(|run| self.contains(*run))
+        self.members.ones().map(|run| RunId(run as u64))
     }
 }
